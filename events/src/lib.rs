@@ -1,0 +1,1 @@
+//! Sharelog's events and rules, as pure functions.

@@ -1,0 +1,1 @@
+//! Sharelog's views: how events change them, and how they are queried.

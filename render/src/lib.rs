@@ -1,0 +1,1 @@
+//! Turns untrusted images, PDFs and text into pictures.

@@ -1,0 +1,1 @@
+//! Sharelog: share links with an audit trail that can be proved.
