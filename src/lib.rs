@@ -1,1 +1,4 @@
 //! Sharelog: share links with an audit trail that can be proved.
+
+pub mod embedded;
+pub mod tls;
