@@ -1,1 +1,5 @@
 //! Tests that drive a real server from outside.
+
+pub mod support;
+
+mod embedded;

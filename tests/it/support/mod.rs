@@ -1,0 +1,13 @@
+//! The test rig: real services on loopback, and the means to break them.
+
+pub mod hooks;
+pub mod nats;
+pub mod port;
+pub mod postgres;
+pub mod proxy;
+pub mod scratch;
+pub mod smtp;
+pub mod tls;
+mod wait;
+
+pub use wait::{until, until_within};

@@ -1,0 +1,126 @@
+//! A TCP proxy that makes outages between two loopback ports.
+
+use std::io;
+use std::net::Ipv4Addr;
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::tcp::{ReadHalf, WriteHalf};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+use tokio_util::task::AbortOnDropHandle;
+
+use super::port::Port;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Flow {
+    Open,
+    Refused,
+    Frozen,
+    RepliesFrozen,
+}
+
+#[derive(Clone, Copy)]
+struct State {
+    flow: Flow,
+    /// A connection ends when this changes.
+    cuts: u64,
+}
+
+pub struct Proxy {
+    port: Port,
+    state: watch::Sender<State>,
+    _accepting: AbortOnDropHandle<()>,
+}
+
+impl Proxy {
+    pub async fn start(target_port: u16) -> Self {
+        let port = Port::reserve();
+        let (state, watching) = watch::channel(State { flow: Flow::Open, cuts: 0 });
+        let accepting = tokio::spawn(accept(port.listen().await, target_port, watching));
+        Self { port, state, _accepting: AbortOnDropHandle::new(accepting) }
+    }
+
+    pub fn port(&self) -> u16 {
+        self.port.number()
+    }
+
+    /// Closes the open connections, dropping what they held back. New ones are not affected.
+    pub fn cut(&self) {
+        self.state.send_modify(|state| state.cuts += 1);
+    }
+
+    /// Closes the open connections, and each new one at once.
+    pub fn refuse(&self) {
+        self.set(Flow::Refused);
+        self.cut();
+    }
+
+    /// Keeps connections open, but holds back every byte.
+    pub fn freeze(&self) {
+        self.set(Flow::Frozen);
+    }
+
+    /// Lets requests through and holds back the replies: a commit happens, and its client never hears.
+    pub fn freeze_replies(&self) {
+        self.set(Flow::RepliesFrozen);
+    }
+
+    pub fn restore(&self) {
+        self.set(Flow::Open);
+    }
+
+    fn set(&self, flow: Flow) {
+        self.state.send_modify(|state| state.flow = flow);
+    }
+}
+
+async fn accept(listener: TcpListener, target_port: u16, state: watch::Receiver<State>) {
+    let mut connections = JoinSet::new();
+    loop {
+        let (client, _) = listener.accept().await.unwrap();
+        let State { flow, cuts } = *state.borrow();
+        if flow != Flow::Refused {
+            connections.spawn(relay(client, target_port, state.clone(), cuts));
+        }
+        while connections.try_join_next().is_some() {}
+    }
+}
+
+async fn relay(
+    mut client: TcpStream,
+    target_port: u16,
+    mut state: watch::Receiver<State>,
+    cuts: u64,
+) -> io::Result<()> {
+    let mut server = TcpStream::connect((Ipv4Addr::LOCALHOST, target_port)).await?;
+    client.set_nodelay(true)?;
+    server.set_nodelay(true)?;
+    let ((from_client, to_client), (from_server, to_server)) = (client.split(), server.split());
+    let requests = pump(from_client, to_server, state.clone(), move |now| {
+        now.cuts == cuts && matches!(now.flow, Flow::Open | Flow::RepliesFrozen)
+    });
+    let replies =
+        pump(from_server, to_client, state.clone(), move |now| now.cuts == cuts && now.flow == Flow::Open);
+    tokio::select! {
+        _ = state.wait_for(|now| now.cuts != cuts) => Ok(()),
+        ended = futures_util::future::try_join(requests, replies) => ended.map(drop),
+    }
+}
+
+async fn pump(
+    mut from: ReadHalf<'_>,
+    mut to: WriteHalf<'_>,
+    mut state: watch::Receiver<State>,
+    passes: impl Fn(&State) -> bool,
+) -> io::Result<()> {
+    let mut buffer = vec![0; 64 << 10];
+    loop {
+        let length = from.read(&mut buffer).await?;
+        state.wait_for(&passes).await.map(drop).map_err(io::Error::other)?;
+        if length == 0 {
+            return to.shutdown().await;
+        }
+        to.write_all(&buffer[..length]).await?;
+    }
+}

@@ -1,0 +1,51 @@
+//! A private certificate authority, and a loopback server's certificate from it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use rustls::ServerConfig;
+use rustls::pki_types::PrivateKeyDer;
+use tokio_rustls::TlsAcceptor;
+
+use super::scratch::Scratch;
+
+pub struct PrivateCa {
+    acceptor: TlsAcceptor,
+    scratch: Scratch,
+}
+
+impl PrivateCa {
+    pub fn create() -> Self {
+        let mut authority = CertificateParams::default();
+        authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+        authority.distinguished_name.push(DnType::CommonName, "Sharelog test authority");
+        let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
+
+        let key = KeyPair::generate().unwrap();
+        let server = CertificateParams::new(["localhost".to_owned(), "127.0.0.1".to_owned()]).unwrap();
+        let certificate = server.signed_by(&key, &authority).unwrap();
+        let config = ServerConfig::builder_with_provider(Arc::new(sharelog::tls::provider()))
+            .with_safe_default_protocol_versions()
+            .unwrap()
+            .with_no_client_auth()
+            .with_single_cert(
+                vec![certificate.der().clone()],
+                PrivateKeyDer::Pkcs8(key.serialize_der().into()),
+            )
+            .unwrap();
+
+        let ca = Self { acceptor: Arc::new(config).into(), scratch: Scratch::create() };
+        std::fs::write(ca.file(), authority.pem()).unwrap();
+        ca
+    }
+
+    /// The authority's certificate, in PEM.
+    pub fn file(&self) -> PathBuf {
+        self.scratch.path().join("ca.pem")
+    }
+
+    pub fn acceptor(&self) -> TlsAcceptor {
+        self.acceptor.clone()
+    }
+}
