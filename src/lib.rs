@@ -1,4 +1,5 @@
 //! Sharelog: share links with an audit trail that can be proved.
 
 pub mod embedded;
+pub mod notify;
 pub mod tls;

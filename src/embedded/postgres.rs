@@ -90,7 +90,7 @@ impl Postgres {
         let path = folder.join("data");
         let supervisor = Supervisor::join(folder, Cluster { folder: folder.clone(), path: path.clone() })?;
         let cluster = File::open(&path)?;
-        let fits = path.join(SOCKET).as_os_str().len() <= LONGEST_SOCKET_PATH;
+        let fits = path.join(SOCKET).to_str().is_some_and(|socket| socket.len() <= LONGEST_SOCKET_PATH);
         let socket_dir = if fits { path } else { shortcut(&cluster, &path) };
         Ok(Self { socket_dir, _supervisor: supervisor, _cluster: cluster, _server: server })
     }

@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Child, Command};
 use std::{env, fs};
 
@@ -13,7 +13,7 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection};
 
 use crate::support::scratch::Scratch;
-use crate::support::until;
+use crate::support::{rerun, until};
 
 async fn ask(options: &PgConnectOptions, query: &'static str) -> sqlx::Result<String> {
     sqlx::query_scalar(query).fetch_one(&mut PgConnection::connect_with(options).await?).await
@@ -204,10 +204,7 @@ impl Owner {
     const DATA_DIR: &str = "EMBEDDED_TEST_DATA_DIR";
 
     async fn start(data_dir: &Path, account: Option<Account>) -> Self {
-        // The link also works for an account that cannot enter the folder with the binary.
-        let link = PathBuf::from("/proc/self/exe");
-        let mut command = Command::new(if link.exists() { link } else { env::current_exe().unwrap() });
-        command.args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
+        let mut command = rerun::this_test();
         command.env(Self::DATA_DIR, data_dir).current_dir("/").process_group(0);
         if let Some(account) = account {
             account.run(&mut command);

@@ -3,3 +3,5 @@
 pub mod support;
 
 mod embedded;
+mod notify;
+mod rig;

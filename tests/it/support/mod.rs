@@ -5,6 +5,7 @@ pub mod nats;
 pub mod port;
 pub mod postgres;
 pub mod proxy;
+pub mod rerun;
 pub mod scratch;
 pub mod smtp;
 pub mod tls;

@@ -29,6 +29,8 @@ pub enum Mode {
 pub struct ReceivedMail {
     /// The envelope's recipients.
     pub to: Vec<String>,
+    /// The sender's decoded name.
+    pub from_name: String,
     pub subject: String,
     pub text: String,
     pub html: String,
@@ -44,6 +46,7 @@ impl ReceivedMail {
         let unfold = |value: &str| value.replace("\r\n", "").trim().to_owned();
         Self {
             to,
+            from_name: message.from().and_then(|from| from.first()?.name()).unwrap_or_default().to_owned(),
             subject: message.subject().unwrap_or_default().to_owned(),
             text: message.body_text(0).unwrap_or_default().replace("\r\n", "\n"),
             html: message.body_html(0).unwrap_or_default().replace("\r\n", "\n"),

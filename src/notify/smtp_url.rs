@@ -1,0 +1,101 @@
+//! Reads an SMTP URL. No message repeats the URL, since it may hold a password.
+
+use std::str::FromStr;
+
+use anyhow::{Context, Error, Result, bail, ensure};
+use percent_encoding::percent_decode_str;
+use url::{Host, Url};
+
+const FORMS: &str = "write smtp://host:port, smtp://host:port?tls=required or smtps://host:port, with any \
+                     login as user:password@ before the host and its special characters percent-encoded";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Security {
+    Plain,
+    StartTls,
+    ImplicitTls,
+}
+
+pub struct SmtpUrl {
+    pub security: Security,
+    pub host: String,
+    pub port: u16,
+    pub login: Option<(String, String)>,
+}
+
+impl FromStr for SmtpUrl {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        parse(text).map_err(|cause| anyhow::anyhow!("the SMTP URL cannot be used: {cause}; {FORMS}"))
+    }
+}
+
+fn parse(text: &str) -> Result<SmtpUrl> {
+    let url = Url::parse(text.trim())?;
+    let option = url.query().unwrap_or_default().to_ascii_lowercase();
+    let (security, usual_port) = match (url.scheme(), option.as_str()) {
+        ("smtp", "") => (Security::Plain, 25),
+        ("smtp", "tls=required") => (Security::StartTls, 587),
+        ("smtps", "" | "tls=required") => (Security::ImplicitTls, 465),
+        ("smtp" | "smtps", _) => bail!("its only option is tls=required"),
+        _ => bail!("it starts with neither smtp:// nor smtps://"),
+    };
+    ensure!(
+        matches!(url.path(), "" | "/") && url.fragment().is_none(),
+        "something follows the host and port"
+    );
+    let host = match Host::parse(url.host_str().context("it has no host")?)? {
+        Host::Ipv6(address) => address.to_string(),
+        host => host.to_string(),
+    };
+    let decode = |part| percent_decode_str(part).decode_utf8().context("its login is not UTF-8");
+    let (user, password) = (decode(url.username())?, decode(url.password().unwrap_or_default())?);
+    let login = match (user.is_empty(), password.is_empty()) {
+        (true, true) => None,
+        (false, false) => Some((user.into_owned(), password.into_owned())),
+        (true, false) => bail!("it has a password but no user"),
+        (false, true) => bail!("it has a user but no password"),
+    };
+    Ok(SmtpUrl { security, host, port: url.port().unwrap_or(usual_port), login })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mode_comes_from_the_url_and_never_from_the_port() {
+        for (text, security, host, port) in [
+            ("smtp://mail.test:465", Security::Plain, "mail.test", 465),
+            ("smtp://mail.test", Security::Plain, "mail.test", 25),
+            (" SMTP://Mail.Test/?TLS=Required\r\n", Security::StartTls, "mail.test", 587),
+            ("smtps://[::1]:25", Security::ImplicitTls, "::1", 25),
+            ("smtps://bücher.test", Security::ImplicitTls, "xn--bcher-kva.test", 465),
+        ] {
+            let url: SmtpUrl = text.parse().unwrap();
+            assert_eq!((url.security, url.host.as_str(), url.port), (security, host, port), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_user_may_be_an_address_typed_as_it_is() {
+        let url: SmtpUrl = "smtp://ann@mail.test:a%2Fb+c@mail.test".parse().unwrap();
+        assert_eq!(url.login, Some(("ann@mail.test".into(), "a/b+c".into())));
+    }
+
+    #[test]
+    fn a_bad_url_is_explained_without_its_password() {
+        for (text, cause) in [
+            ("mail.test:25", "neither smtp://"),
+            ("smtp://ann:hunter2@mail.test?tls=requird", "only option"),
+            ("smtp://ann:12/hunter2@mail.test", "follows the host"),
+            ("smtp://ann:hunter2#@mail.test", "invalid port"),
+            ("smtp://:hunter2@mail.test", "no user"),
+            ("smtp://ann@mail.test", "no password"),
+        ] {
+            let message = format!("{:#}", text.parse::<SmtpUrl>().err().unwrap());
+            assert!(message.contains(cause) && !message.contains("hunter2"), "{message}");
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Makes one signed attempt at a webhook. The endpoint is a stranger, and gets little time and memory.
+
+use std::error::Error;
+use std::time::Duration;
+
+use bytes::Bytes;
+use chrono::{DateTime, NaiveDateTime, Utc};
+use ipnet::IpNet;
+use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
+use reqwest::{Client, Response, StatusCode, redirect};
+use url::Url;
+
+use super::address_guard::{AddressGuard, UrlRefusal};
+use super::signature::{WebhookSecret, sign};
+
+const TIMEOUT: Duration = Duration::from_secs(15);
+const KEPT_REPLY_BYTES: usize = 2048;
+const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(24 * 3600);
+/// The current form of an HTTP date, and the two old ones that a recipient must still read.
+const HTTP_DATES: [&str; 3] =
+    ["%a, %d %b %Y %H:%M:%S GMT", "%A, %d-%b-%y %H:%M:%S GMT", "%a %b %e %H:%M:%S %Y"];
+
+pub struct Webhook<'a> {
+    pub url: &'a str,
+    /// The same on every attempt, and without a dot.
+    pub id: &'a str,
+    /// JSON.
+    pub body: Bytes,
+    pub secrets: &'a [WebhookSecret],
+}
+
+/// Any answer at all. Only a 2xx status is a delivery.
+#[derive(Debug)]
+pub struct Reply {
+    pub status: StatusCode,
+    pub retry_after: Option<Duration>,
+    /// The start of the body, as text that Postgres can store.
+    pub excerpt: String,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum PostError {
+    #[error(transparent)]
+    Refused(#[from] UrlRefusal),
+    #[error("the endpoint did not answer within {TIMEOUT:?}")]
+    TimedOut,
+    #[error("cannot reach the endpoint: {0}")]
+    Unreachable(String),
+}
+
+#[derive(Clone)]
+pub struct WebhookClient {
+    http: Client,
+    guard: AddressGuard,
+}
+
+impl WebhookClient {
+    /// `allowed_nets` are the non-public networks that webhooks may reach.
+    pub fn new(allowed_nets: &[IpNet]) -> reqwest::Result<Self> {
+        crate::tls::install_provider();
+        let guard = AddressGuard::new(allowed_nets);
+        // A redirect or a proxy would choose an address that the guard never sees.
+        let http = Client::builder()
+            .dns_resolver(guard.clone())
+            .redirect(redirect::Policy::none())
+            .no_proxy()
+            .timeout(TIMEOUT)
+            .user_agent(concat!("Sharelog/", env!("CARGO_PKG_VERSION")))
+            .build()?;
+        Ok(Self { http, guard })
+    }
+
+    /// For the moment an endpoint is created: the URL in its normal form, or why it is refused.
+    pub async fn check_url(&self, text: &str) -> Result<Url, UrlRefusal> {
+        self.guard.check_url(text).await
+    }
+
+    pub async fn post(&self, webhook: Webhook<'_>) -> Result<Reply, PostError> {
+        let url = self.guard.check_without_lookup(webhook.url)?;
+        let timestamp = Utc::now().timestamp();
+        let response = self
+            .http
+            .post(url)
+            .header(CONTENT_TYPE, "application/json")
+            .header("webhook-id", webhook.id)
+            .header("webhook-timestamp", timestamp)
+            .header("webhook-signature", sign(webhook.secrets, webhook.id, timestamp, &webhook.body))
+            .body(webhook.body)
+            .send()
+            .await
+            .map_err(explain)?;
+        let retry_after = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok());
+        Ok(Reply {
+            status: response.status(),
+            retry_after: retry_after.and_then(|value| parse_retry_after(value, Utc::now())),
+            excerpt: excerpt(response).await,
+        })
+    }
+}
+
+fn explain(error: reqwest::Error) -> PostError {
+    if error.is_timeout() {
+        return PostError::TimedOut;
+    }
+    // A URL may hold a token, so it stays out of messages.
+    let error = error.without_url();
+    let mut cause: &(dyn Error + 'static) = &error;
+    while let Some(deeper) = cause.source() {
+        cause = deeper;
+    }
+    match cause.downcast_ref::<UrlRefusal>() {
+        Some(refusal) => refusal.clone().into(),
+        None => PostError::Unreachable(cause.to_string()),
+    }
+}
+
+/// The status has already settled the outcome, so a body that breaks off is no failure.
+async fn excerpt(mut response: Response) -> String {
+    let mut kept = Vec::new();
+    while kept.len() < KEPT_REPLY_BYTES
+        && let Ok(Some(chunk)) = response.chunk().await
+    {
+        kept.extend(chunk.iter().take(KEPT_REPLY_BYTES - kept.len()));
+    }
+    String::from_utf8_lossy(&kept).replace('\0', "\u{fffd}")
+}
+
+fn parse_retry_after(value: &str, now: DateTime<Utc>) -> Option<Duration> {
+    let value = value.trim();
+    let wait = if !value.is_empty() && value.bytes().all(|byte| byte.is_ascii_digit()) {
+        value.parse().map_or(Duration::MAX, Duration::from_secs)
+    } else {
+        let date = HTTP_DATES.iter().find_map(|form| NaiveDateTime::parse_from_str(value, form).ok())?;
+        (date.and_utc() - now).to_std().unwrap_or_default()
+    };
+    Some(wait.min(LONGEST_RETRY_AFTER))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retry_after_is_seconds_or_a_date_and_at_most_a_day() {
+        let now = "2026-03-02T10:00:00Z".parse().unwrap();
+        for (value, seconds) in [
+            (" 120 ", Some(120)),
+            ("99999999999999999999999", Some(86_400)),
+            ("Mon, 02 Mar 2026 10:01:30 GMT", Some(90)),
+            ("Monday, 02-Mar-26 10:01:30 GMT", Some(90)),
+            ("Mon Mar  2 10:01:30 2026", Some(90)),
+            ("Sun, 01 Mar 2026 10:00:00 GMT", Some(0)),
+            ("-5", None),
+            ("soon", None),
+            ("", None),
+        ] {
+            assert_eq!(parse_retry_after(value, now), seconds.map(Duration::from_secs), "{value}");
+        }
+    }
+}

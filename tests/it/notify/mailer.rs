@@ -1,0 +1,231 @@
+//! The mail transport against a real SMTP server.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use sharelog::notify::smtp::{Mail, Mailer, MailerSettings, SendError};
+use uuid::Uuid;
+
+use crate::support::rerun;
+use crate::support::scratch::Scratch;
+use crate::support::smtp::{MailSink, Mode, ReceivedMail};
+
+fn settings(url: &str) -> MailerSettings<'_> {
+    let from = "Acme, Inc. <notices@files.test>";
+    MailerSettings { smtp_url: Some(url), ca_file: None, from, folder: Path::new("unused") }
+}
+
+fn mailer_at(url: &str, sink: &MailSink) -> Mailer {
+    Mailer::new(MailerSettings { ca_file: Some(&sink.ca_file()), ..settings(url) }).unwrap()
+}
+
+fn mailer(sink: &MailSink) -> Mailer {
+    mailer_at(&sink.url(), sink)
+}
+
+fn mail() -> Mail {
+    Mail {
+        id: Uuid::new_v4(),
+        to: "owner@acme.test".into(),
+        subject: "Résumé.pdf was downloaded".into(),
+        text: "Résumé.pdf\n.\nwas downloaded".into(),
+        html: "<p>Résumé.pdf was downloaded</p>".into(),
+        unsubscribe_url: Some(format!("https://files.test/unsubscribe/{}", "t".repeat(120))),
+        date: "2026-03-02T10:00:00Z".parse().unwrap(),
+    }
+}
+
+fn temporary(result: Result<(), SendError>) -> String {
+    match result {
+        Err(SendError::Temporary(message)) => message,
+        other => panic!("expected a temporary failure, got {other:?}"),
+    }
+}
+
+fn has_command(sink: &MailSink, verb: &str) -> bool {
+    sink.commands().iter().any(|command| command.starts_with(verb))
+}
+
+#[tokio::test]
+async fn every_mode_delivers_with_and_without_a_login() {
+    for mode in [Mode::Plain, Mode::StartTls, Mode::ImplicitTls] {
+        for login in [None, Some(("ann@acme.test", "p@ss:w/ord #100%ü"))] {
+            let sink = MailSink::start_with(mode, login).await;
+            let mailer = mailer(&sink);
+            tokio::spawn(async move { mailer.send(&mail()).await }).await.unwrap().unwrap();
+            assert_eq!(sink.mails()[0].encrypted, mode != Mode::Plain, "{mode:?}");
+            assert_eq!(has_command(&sink, "AUTH"), login.is_some(), "{mode:?}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn empty_credentials_send_no_auth() {
+    let sink = MailSink::start().await;
+    mailer_at(&format!("smtp://:@127.0.0.1:{}", sink.port()), &sink).send(&mail()).await.unwrap();
+    assert_eq!(sink.mails().len(), 1);
+    assert!(!has_command(&sink, "AUTH"));
+}
+
+#[tokio::test]
+async fn a_wrong_mode_fails_visibly_in_time_and_never_falls_back() {
+    let cases = [
+        (Mode::Plain, "smtp://ann:secret@HOST?tls=required", "offers no STARTTLS"),
+        (Mode::Plain, "smtps://ann:secret@HOST", "speaks TLS from the start"),
+        (Mode::StartTls, "smtps://HOST", "speaks TLS from the start"),
+        (Mode::StartTls, "smtp://HOST", "?tls=required"),
+        (Mode::StartTls, "smtp://ann:secret@HOST", "?tls=required"),
+        (Mode::ImplicitTls, "smtp://HOST", "use smtps://"),
+        (Mode::ImplicitTls, "smtp://HOST?tls=required", "use smtps://"),
+    ];
+    let started = Instant::now();
+    futures_util::future::join_all(cases.map(async |(mode, url, advice)| {
+        let sink = MailSink::start_with(mode, Some(("ann", "secret"))).await;
+        let url = url.replace("HOST", &format!("127.0.0.1:{}", sink.port()));
+        let message = temporary(mailer_at(&url, &sink).send(&mail()).await);
+        assert!(message.contains(advice) && !message.contains("secret"), "{url}: {message}");
+        assert!(!has_command(&sink, "AUTH") && !has_command(&sink, "DATA"), "{url}");
+    }))
+    .await;
+    assert!(started.elapsed() < Duration::from_secs(20));
+}
+
+#[tokio::test]
+async fn an_unknown_authority_is_refused() {
+    for mode in [Mode::StartTls, Mode::ImplicitTls] {
+        let sink = MailSink::start_with(mode, None).await;
+        let message = temporary(Mailer::new(settings(&sink.url())).unwrap().send(&mail()).await);
+        assert!(message.contains("certificate"), "{message}");
+        assert!(!has_command(&sink, "MAIL"));
+    }
+}
+
+#[tokio::test]
+async fn ssl_cert_file_is_honoured() {
+    const URL: &str = "MAILER_TEST_URL";
+    if let Ok(url) = env::var(URL) {
+        return Mailer::new(settings(&url)).unwrap().send(&mail()).await.unwrap();
+    }
+    let sink = MailSink::start_with(Mode::ImplicitTls, None).await;
+    let mut sender = rerun::this_test();
+    sender.env(URL, sink.url()).env("SSL_CERT_FILE", sink.ca_file());
+    rerun::assert_passes(sender).await;
+    assert_eq!(sink.mails().len(), 1);
+}
+
+#[tokio::test]
+async fn a_mail_has_both_bodies_and_one_of_each_header() {
+    let (sink, sent) = (MailSink::start().await, mail());
+    mailer(&sink).send(&sent).await.unwrap();
+
+    let got = &sink.mails()[0];
+    assert_eq!(got.to, ["owner@acme.test"]);
+    assert_eq!((&got.subject, &got.text, &got.html), (&sent.subject, &sent.text, &sent.html));
+    assert_eq!(got.from_name, "Acme, Inc.");
+    assert!(got.header("From").unwrap().ends_with(" <notices@files.test>"));
+    assert!(got.header("Content-Type").unwrap().starts_with("multipart/alternative"));
+    for (name, value) in [
+        ("Date", "Mon, 02 Mar 2026 10:00:00 +0000"),
+        ("Message-ID", &format!("<{}@files.test>", sent.id)),
+        ("Auto-Submitted", "auto-generated"),
+        ("List-Unsubscribe", &format!("<{}>", sent.unsubscribe_url.unwrap())),
+        ("List-Unsubscribe-Post", "List-Unsubscribe=One-Click"),
+    ] {
+        assert_eq!(got.header(name), Some(value));
+    }
+
+    mailer(&sink)
+        .send(&Mail { unsubscribe_url: None, to: " ann@bücher.test ".into(), ..mail() })
+        .await
+        .unwrap();
+    let got = &sink.mails()[1];
+    assert_eq!(got.to, ["ann@xn--bcher-kva.test"]);
+    assert_eq!((got.header("List-Unsubscribe"), got.header("List-Unsubscribe-Post")), (None, None));
+}
+
+#[tokio::test]
+async fn outages_are_temporary_and_a_retry_keeps_the_message_id() {
+    let (mut sink, sent) = (MailSink::start().await, mail());
+    let mailer = mailer(&sink);
+    sink.stop().await;
+    temporary(mailer.send(&sent).await);
+    temporary(mailer.check().await);
+
+    sink.restart().await;
+    mailer.check().await.unwrap();
+    sink.refuse_with(451);
+    assert!(temporary(mailer.send(&sent).await).contains("451"));
+
+    sink.accept();
+    mailer.send(&sent).await.unwrap();
+    assert_eq!(sink.mails().len(), 1);
+    assert_eq!(
+        sink.mails()[0].header("Message-ID").unwrap(),
+        sink.refused()[0].header("Message-ID").unwrap()
+    );
+}
+
+#[tokio::test]
+async fn a_refused_mail_is_permanent_but_a_wrong_login_is_not() {
+    let sink = MailSink::start_with(Mode::Plain, Some(("ann", "right"))).await;
+    let wrong = mailer_at(&sink.url().replace("right", "wrong"), &sink);
+    assert!(temporary(wrong.send(&mail()).await).contains("the login failed"));
+
+    sink.refuse_with(550);
+    let result = mailer(&sink).send(&mail()).await;
+    assert!(matches!(&result, Err(SendError::Permanent(message)) if message.contains("550")), "{result:?}");
+}
+
+#[tokio::test]
+async fn users_text_cannot_add_headers_or_recipients() {
+    let sink = MailSink::start().await;
+    let mailer = mailer(&sink);
+    for (subject, shown) in [
+        ("a\r\nBcc: eve@acme.test\0".to_owned() + "!", "a  Bcc: eve@acme.test !".to_owned()),
+        ("=?utf-8?q?not=0Aencoded?= ü.txt".to_owned(), "=?utf-8?q?not=0Aencoded?= ü.txt".to_owned()),
+        ("x".repeat(5000), "x".repeat(499) + "…"),
+    ] {
+        let unsubscribe_url = Some("https://files.test/u>\r\nBcc: eve@acme.test".to_owned());
+        mailer.send(&Mail { subject, unsubscribe_url, text: "y".repeat(5000), ..mail() }).await.unwrap();
+        let got = sink.mails().pop().unwrap();
+        assert_eq!((&got.subject, got.header("Bcc"), got.to.len()), (&shown, None, 1));
+        assert!(got.raw.lines().all(|line| line.len() <= 998));
+    }
+    for to in ["a@acme.test\r\nBcc: eve@acme.test", "a@acme.test, eve@acme.test", "nobody", ""] {
+        let result = mailer.send(&Mail { to: to.into(), ..mail() }).await;
+        assert!(matches!(result, Err(SendError::Permanent(_))), "{to}: {result:?}");
+    }
+    assert_eq!(sink.mails().len(), 3);
+}
+
+#[tokio::test]
+async fn without_a_server_each_mail_is_saved_once() {
+    let (scratch, sent) = (Scratch::create(), mail());
+    let folder = scratch.path().join("mail");
+    let from = "sharelog@127.0.0.1";
+    let mailer =
+        Mailer::new(MailerSettings { smtp_url: None, ca_file: None, from, folder: &folder }).unwrap();
+    mailer.send(&sent).await.unwrap();
+    mailer.send(&sent).await.unwrap();
+
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    let raw = fs::read_to_string(folder.join(format!("{}.eml", sent.id))).unwrap();
+    assert_eq!(ReceivedMail::parse(&raw, Vec::new(), false).text, sent.text);
+}
+
+#[test]
+fn bad_settings_are_named_at_start() {
+    let scratch = Scratch::create();
+    let empty = scratch.path().join("empty.pem");
+    fs::write(&empty, "").unwrap();
+    let good = settings("smtps://127.0.0.1");
+    for (bad, cause) in [
+        (MailerSettings { from: "Sharelog", ..good }, "the sender \"Sharelog\""),
+        (MailerSettings { ca_file: Some(&empty), ..good }, "no PEM certificate"),
+        (MailerSettings { ca_file: Some(&scratch.path().join("missing.pem")), ..good }, "missing.pem"),
+    ] {
+        let message = format!("{:#}", Mailer::new(bad).err().unwrap());
+        assert!(message.contains(cause), "{message}");
+    }
+}

@@ -1,0 +1,4 @@
+//! Mail and webhooks.
+
+mod mailer;
+mod webhook_client;

@@ -1,0 +1,93 @@
+//! The rig itself: a test of an outage means nothing unless the rig really makes one.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fs};
+
+use sqlx::{Connection, PgConnection};
+use tokio::time::timeout;
+
+use crate::support::nats::Nats;
+use crate::support::postgres::Database;
+use crate::support::proxy::Proxy;
+use crate::support::scratch::Scratch;
+use crate::support::{rerun, until};
+
+const MOMENT: Duration = Duration::from_millis(300);
+
+async fn has_table(database: &Database) -> bool {
+    sqlx::query_scalar("SELECT to_regclass('notes') IS NOT NULL").fetch_one(database.pool()).await.unwrap()
+}
+
+#[tokio::test]
+async fn the_proxy_cuts_refuses_freezes_and_restores() {
+    let (database, other) = (Database::create().await, Database::create().await);
+    let proxy = Proxy::start(database.port()).await;
+    let connect = async || PgConnection::connect(&database.url_via(proxy.port())).await;
+
+    let mut connection = connect().await.unwrap();
+    proxy.cut();
+    assert!(connection.ping().await.is_err());
+
+    proxy.refuse();
+    assert!(connect().await.is_err());
+    proxy.restore();
+
+    let mut connection = connect().await.unwrap();
+    proxy.freeze();
+    let mut creating = Box::pin(sqlx::raw_sql("CREATE TABLE notes ()").execute(&mut connection));
+    assert!(timeout(MOMENT, &mut creating).await.is_err());
+    assert!(!has_table(&database).await);
+
+    proxy.freeze_replies();
+    until("the statement has run", async || has_table(&database).await).await;
+    assert!(timeout(MOMENT, &mut creating).await.is_err());
+    proxy.restore();
+    creating.await.unwrap();
+    assert!(!has_table(&other).await);
+}
+
+#[tokio::test]
+async fn nats_keeps_its_streams_over_a_restart_and_loses_them_in_a_wipe() {
+    let mut nats = Nats::start().await;
+    let url = nats.url();
+    let jetstream = async || async_nats::jetstream::new(async_nats::connect(&url).await.unwrap());
+    jetstream().await.create_stream("kept").await.unwrap();
+
+    nats.stop();
+    assert!(async_nats::connect(&url).await.is_err());
+    nats.restart().await;
+    jetstream().await.get_stream("kept").await.unwrap();
+    nats.wipe().await;
+    assert!(jetstream().await.get_stream("kept").await.is_err());
+}
+
+#[tokio::test]
+async fn a_killed_test_process_leaves_no_server_and_no_folder() {
+    const REPORT: &str = "RIG_TEST_REPORT";
+    if let Some(report) = env::var_os(REPORT) {
+        let (database, nats) = (Database::create().await, Nats::start().await);
+        let folder: String =
+            sqlx::query_scalar("SHOW data_directory").fetch_one(database.pool()).await.unwrap();
+        fs::write(report, serde_json::to_vec(&(folder, [database.port(), nats.port()])).unwrap()).unwrap();
+        return std::future::pending().await;
+    }
+    let scratch = Scratch::create();
+    let report = scratch.path().join("report");
+    let mut command = rerun::this_test();
+    let process = scratch.spawn(command.env(REPORT, &report));
+    let (folder, ports): (String, [u16; 2]) =
+        until("its servers run", async || serde_json::from_slice(&fs::read(&report).ok()?).ok()).await;
+    // Asks the process list, since a freed port may already be another test's.
+    let servers = || {
+        let listed = Command::new("ps").args(["-Aww", "-o", "args="]).output().unwrap().stdout;
+        let listed = String::from_utf8_lossy(&listed);
+        [format!("--port={}", ports[0]), format!("--port {}", ports[1])].map(|flag| listed.contains(&flag))
+    };
+    assert_eq!(servers(), [true, true]);
+
+    scratch.kill(process);
+    until("its servers are gone", async || servers() == [false, false]).await;
+    until("its folder is gone", async || !Path::new(&folder).parent().unwrap().exists()).await;
+}
