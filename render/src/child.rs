@@ -1,0 +1,77 @@
+//! The process that does one job and exits.
+
+use std::io::{self, Read, Write};
+use std::process::ExitCode;
+
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
+
+use crate::protocol::{self, Answer, Job};
+use crate::{Failure, document, encode, filter, limits, resize, watermark};
+
+/// Limits this process, reads a job from standard input and answers on standard output.
+///
+/// Call it before any thread is started: their stacks would count against the memory limit.
+pub fn run_child() -> ExitCode {
+    match confine().and_then(|()| serve()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("render: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn confine() -> io::Result<()> {
+    let ceilings = [
+        #[cfg(target_os = "linux")]
+        (Resource::RLIMIT_AS, limits::MEMORY),
+        (Resource::RLIMIT_CPU, limits::CPU_SECONDS),
+        (Resource::RLIMIT_CORE, 0),
+        (Resource::RLIMIT_FSIZE, 0),
+        (Resource::RLIMIT_NOFILE, 32),
+    ];
+    for (resource, ceiling) in ceilings {
+        let ceiling = ceiling.min(getrlimit(resource)?.1);
+        setrlimit(resource, ceiling, ceiling)?;
+    }
+    Ok(())
+}
+
+fn serve() -> io::Result<()> {
+    let mut file = Vec::new();
+    io::stdin().read_to_end(&mut file)?;
+    let job =
+        protocol::take_header(&mut file).ok_or_else(|| io::Error::other("standard input holds no job"))?;
+    let (answer, picture) = work(&job, file).unwrap_or_else(|failure| (Answer::Failed(failure), Vec::new()));
+    let mut out = io::stdout().lock();
+    out.write_all(&protocol::header(&answer))?;
+    out.write_all(&picture)?;
+    out.flush()
+}
+
+fn work(job: &Job, file: Vec<u8>) -> Result<(Answer, Vec<u8>), Failure> {
+    limits::check_file_size(job.medium, file.len() as u64)?;
+    let document = document::open(job.medium, file)?;
+    let description = document.describe();
+    let Some(rendition) = &job.rendition else {
+        return Ok((Answer::Described(description), Vec::new()));
+    };
+    if !(1..=description.pages).contains(&rendition.page) {
+        return Err(Failure::NoSuchPage { pages: description.pages });
+    }
+    let page = document.draw(rendition.page as usize - 1)?;
+    drop(document);
+
+    let mut pixels = resize::apply(page.pixels, &rendition.variant);
+    if let Some(profile) = &page.color_profile {
+        filter::convert_to_srgb(&mut pixels, profile);
+    }
+    if let Some(filter) = rendition.variant.filter {
+        filter::apply(&mut pixels, filter);
+    }
+    if let Some(text) = &rendition.watermark {
+        watermark::apply(&mut pixels, text);
+    }
+    let format = rendition.variant.format.unwrap_or(page.format);
+    Ok((Answer::Drawn(format), encode::encode(pixels, format)?))
+}

@@ -1,0 +1,38 @@
+//! How much a file may ask of the renderer.
+
+use crate::{Failure, Medium};
+
+const MIB: u64 = 1 << 20;
+
+/// The address space of the child process, in bytes.
+pub const MEMORY: u64 = 1024 * MIB;
+/// The processor time of the child process, in seconds.
+pub const CPU_SECONDS: u64 = 20;
+/// The pixels of an image that is read.
+pub const SOURCE_PIXELS: u64 = 80_000_000;
+/// The pixels of a picture that is written. Larger pages are scaled down.
+pub const PICTURE_PIXELS: u64 = 4096 * 4096;
+/// The longer side of a picture that is written: the most that WebP can hold.
+pub const PICTURE_SIDE: u32 = 16_383;
+/// The bytes of a child's answer. Even the largest picture of noise fits.
+pub const ANSWER_BYTES: u64 = 80 * MIB;
+pub const PAGES: u32 = 5000;
+
+/// The size of the largest file that is read.
+pub fn file_bytes(medium: Medium) -> u64 {
+    match medium {
+        Medium::Image => 100 * MIB,
+        Medium::Pdf => 200 * MIB,
+        Medium::Text => 8 * MIB,
+    }
+}
+
+pub fn check_file_size(medium: Medium, size: u64) -> Result<(), Failure> {
+    let most = file_bytes(medium);
+    if size > most { Err(Failure::TooLarge(format!("{} MiB", most / MIB))) } else { Ok(()) }
+}
+
+pub(crate) fn check_pages(pages: usize) -> Result<u32, Failure> {
+    let pages = u32::try_from(pages).ok().filter(|&pages| pages <= PAGES);
+    pages.ok_or_else(|| Failure::TooLarge(format!("{PAGES} pages")))
+}
