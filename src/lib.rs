@@ -2,4 +2,5 @@
 
 pub mod embedded;
 pub mod notify;
+pub mod storage;
 pub mod tls;

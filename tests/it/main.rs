@@ -4,4 +4,5 @@ pub mod support;
 
 mod embedded;
 mod notify;
+mod rendering;
 mod rig;

@@ -1,0 +1,3 @@
+//! File contents: storing, packing and picturing them.
+
+pub mod preview;
