@@ -1,3 +1,4 @@
 //! File contents: storing, packing and picturing them.
 
 pub mod preview;
+pub mod zip;

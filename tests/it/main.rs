@@ -6,3 +6,4 @@ mod embedded;
 mod notify;
 mod rendering;
 mod rig;
+mod zip_format;
