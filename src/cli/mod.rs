@@ -1,0 +1,5 @@
+//! The subcommands.
+
+mod client;
+pub mod share;
+mod upload;

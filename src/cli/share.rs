@@ -1,0 +1,196 @@
+//! `sharelog share`: uploads a file or folder and prints its link.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, anyhow, ensure};
+use reqwest::Method;
+use serde_json::{Map, Value, json};
+
+use super::client::{Client, Connection, Refused};
+use super::upload::{Item, Tree, Upload};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The file or folder to share
+    path: PathBuf,
+
+    /// Mail each of these addresses a link of its own
+    #[arg(long, value_name = "ADDRESS", value_delimiter = ',', conflicts_with_all = ["slug", "draft"])]
+    to: Vec<String>,
+
+    /// Print the share as JSON instead of its link
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    rules: Rules,
+
+    #[command(flatten)]
+    connection: Connection,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Rules")]
+struct Rules {
+    /// Ask for this password. Other users of this machine can see it: prefer --password-stdin
+    #[arg(long)]
+    password: Option<String>,
+
+    /// Read the password from the first line of standard input
+    #[arg(long, conflicts_with = "password")]
+    password_stdin: bool,
+
+    /// When the link ends: a time, a date, or a phrase such as "+5 days"
+    #[arg(long, value_name = "WHEN")]
+    expires: Option<String>,
+
+    /// How often the link may be opened
+    #[arg(long, value_name = "N")]
+    max_views: Option<u32>,
+
+    /// How often the link may be downloaded
+    #[arg(long, value_name = "N")]
+    max_downloads: Option<u32>,
+
+    /// The title that recipients see
+    #[arg(long)]
+    name: Option<String>,
+
+    /// A note to recipients
+    #[arg(long)]
+    message: Option<String>,
+
+    /// The end of the link, in place of a random token
+    #[arg(long)]
+    slug: Option<String>,
+
+    /// Show pictures of the pages, and never hand out the original
+    #[arg(long)]
+    view_only: bool,
+
+    /// Draw the visitor and the time across every page. Implies --view-only
+    #[arg(long)]
+    watermark: bool,
+
+    /// Make the link the download itself, with no page before it
+    #[arg(long, conflicts_with_all = ["view_only", "watermark", "require_email"])]
+    direct: bool,
+
+    /// Admit only these addresses or networks
+    #[arg(long, value_name = "CIDR", value_delimiter = ',')]
+    allow_ip: Vec<String>,
+
+    /// Admit only these email addresses, or all of an @domain
+    #[arg(long, value_name = "ADDRESS", value_delimiter = ',')]
+    allow_email: Vec<String>,
+
+    /// Have visitors prove their email address with a mailed code
+    #[arg(long)]
+    require_email: bool,
+
+    /// Send the owner no mail about views and downloads
+    #[arg(long)]
+    no_notify: bool,
+
+    /// Leave the link unpublished
+    #[arg(long)]
+    draft: bool,
+}
+
+pub async fn run(args: Args) -> anyhow::Result<()> {
+    let tree = Tree::list(&args.path)?;
+    let client = Client::new(&args.connection)?;
+    let mut fields = args.rules.fields()?;
+
+    let upload = Upload::new(&client);
+    let sent = tokio::select! {
+        sent = upload.send(&tree) => sent,
+        Ok(()) = tokio::signal::ctrl_c() => Err(anyhow!("interrupted")),
+    };
+    // Once it has been listened for, Ctrl-C no longer ends the process by itself.
+    tokio::spawn(async { tokio::signal::ctrl_c().await.map(|()| std::process::exit(130)) });
+    match sent {
+        Ok(Item::File(id)) => fields.insert("file_id".into(), json!(id)),
+        Ok(Item::Folder(id)) => fields.insert("folder_id".into(), json!(id)),
+        Err(error) => {
+            upload.undo().await;
+            return Err(error);
+        }
+    };
+
+    if !args.to.is_empty() {
+        fields.insert("recipients".into(), json!(trimmed(&args.to)));
+    }
+    let route = if args.to.is_empty() { "shares" } else { "shares/send" };
+    match client.json(client.request(Method::POST, route).json(&fields)).await {
+        Ok(reply) => print(&reply, args.json),
+        Err(error) if error.is::<Refused>() => {
+            upload.undo().await;
+            Err(error.context("the link was refused"))
+        }
+        // The link may exist and have been mailed, so its content stays.
+        Err(error) => Err(error.context("the upload is on the server, but the link was not confirmed")),
+    }
+}
+
+impl Rules {
+    /// Only what was asked for, so that the server's defaults hold for the rest.
+    fn fields(&self) -> anyhow::Result<Map<String, Value>> {
+        let password = if self.password_stdin { Some(read_password()?) } else { self.password.clone() };
+        ensure!(password.as_deref() != Some(""), "the password is empty");
+        let list = |items: &[String]| (!items.is_empty()).then(|| json!(trimmed(items)));
+        let fields = [
+            ("password", json!(password)),
+            ("expires_at", json!(self.expires)),
+            ("max_views", json!(self.max_views)),
+            ("max_downloads", json!(self.max_downloads)),
+            ("name", json!(self.name)),
+            ("message", json!(self.message)),
+            ("slug", json!(self.slug)),
+            ("kind", json!((self.view_only || self.watermark).then_some("view"))),
+            ("watermark", json!(self.watermark.then_some(true))),
+            ("delivery", json!(self.direct.then_some("attachment"))),
+            ("allowed_ips", json!(list(&self.allow_ip))),
+            ("allowed_emails", json!(list(&self.allow_email))),
+            ("require_email", json!(self.require_email.then_some(true))),
+            ("notify", json!(self.no_notify.then(Map::new))),
+            ("published", json!(self.draft.then_some(false))),
+        ];
+        Ok(fields
+            .into_iter()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(name, value)| (name.into(), value))
+            .collect())
+    }
+}
+
+fn trimmed(items: &[String]) -> Vec<&str> {
+    items.iter().map(|item| item.trim()).collect()
+}
+
+fn read_password() -> anyhow::Result<String> {
+    let mut line = String::new();
+    io::stdin().read_line(&mut line).context("cannot read the password from standard input")?;
+    Ok(line.trim_end_matches(['\r', '\n']).to_owned())
+}
+
+/// One line for each share on standard output, and each warning once on standard error.
+fn print(reply: &Value, as_json: bool) -> anyhow::Result<()> {
+    let shares = reply["data"].as_array().map_or(std::slice::from_ref(reply), Vec::as_slice);
+    let warnings = shares.iter().chain([reply]).filter_map(|share| share["warnings"].as_array()).flatten();
+    for warning in warnings.filter_map(Value::as_str).collect::<BTreeSet<_>>() {
+        eprintln!("Warning: {warning}");
+    }
+    let mut out = io::stdout().lock();
+    for share in shares {
+        let url = share["url"].as_str().context("the server's reply holds no link")?;
+        match share["recipient"].as_str() {
+            _ if as_json => writeln!(out, "{share}")?,
+            Some(recipient) => writeln!(out, "{recipient}\t{url}")?,
+            None => writeln!(out, "{url}")?,
+        }
+    }
+    Ok(())
+}
