@@ -1,1 +1,34 @@
 //! Sharelog's events and rules, as pure functions.
+//!
+//! Nothing here does I/O, reads a clock or draws a random number: the time, new ids and salts are
+//! parameters. A command is a function from state to events or a [`Rejection`]; an [`Entity`] folds
+//! events back into state; [`access::decide`] is the gate that every recipient passes.
+
+pub mod access;
+mod caller;
+mod catalog;
+mod digest;
+mod ids;
+pub mod input;
+pub mod item;
+pub mod key;
+mod parts;
+mod recorded;
+mod rejection;
+pub mod share;
+pub mod stored;
+pub mod tenant;
+#[cfg(test)]
+mod testing;
+pub mod user;
+pub mod webhook;
+
+pub use caller::{Caller, Role, Scope};
+pub use catalog::Event;
+pub use digest::Digest;
+pub use ids::*;
+pub use parts::{Personal, PersonalValue, Sealed, Secret};
+pub use recorded::{Actor, Entity, Recorded};
+pub use rejection::Rejection;
+
+pub type Time = chrono::DateTime<chrono::Utc>;

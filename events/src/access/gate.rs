@@ -1,0 +1,319 @@
+//! The one check that every recipient request of every API passes.
+
+use chrono::TimeDelta;
+
+use super::{
+    Admission, Answer, Attempt, Conditions, Content, Decision, Door, Grant, Intent, Opening, PasswordCheck,
+    Reason, Scene, Session, Visitor,
+};
+use crate::item::{FileVersion, Item};
+use crate::share::{Kind, Rules};
+use crate::{Digest, Event, Personal, SessionId};
+
+pub const CODE_LIFETIME: TimeDelta = TimeDelta::minutes(10);
+
+type Verdict = Result<Grant, Reason>;
+
+pub fn decide(scene: &Scene, attempt: &Attempt) -> Decision {
+    let session = scene.session.filter(|session| session.is_open(scene.share, scene.now));
+    let mut gate = Gate {
+        scene,
+        attempt,
+        rules: &scene.share.rules,
+        session,
+        visitor: Visitor { email: session.and_then(Session::email).cloned(), ..attempt.visitor.clone() },
+        session_id: session.map(|session| session.id),
+        events: Vec::new(),
+    };
+    let verdict = gate.pass();
+    if let Err(reason) = verdict {
+        let notify = reason == Reason::TooManyGuesses && gate.rules.notify.topics.guessing;
+        gate.events.push(Event::ShareRefused { visitor: gate.visitor(), reason, notify });
+    }
+    Decision { verdict, session: gate.session_id, events: gate.events }
+}
+
+struct Gate<'a> {
+    scene: &'a Scene<'a>,
+    attempt: &'a Attempt,
+    rules: &'a Rules,
+    /// The visitor's session, if it has not ended.
+    session: Option<&'a Session>,
+    visitor: Visitor,
+    session_id: Option<SessionId>,
+    events: Vec<Event>,
+}
+
+impl<'a> Gate<'a> {
+    fn pass(&mut self) -> Verdict {
+        if !matches!(self.attempt.intent, Intent::EndTransfer { .. }) {
+            self.check_link()?;
+        }
+        match &self.attempt.intent {
+            Intent::Look => self.look(),
+            Intent::Open(opening) => self.open(opening),
+            Intent::Verify(code) => self.verify(*code),
+            Intent::Browse => self.browse(),
+            Intent::Download { zip, conditions, headers_only, can_wait } => {
+                self.download(zip.clone().map(Content::Zip), conditions, *headers_only, *can_wait)
+            }
+            Intent::Preview { page, thumbnail, rendered } => self.preview(*page, *thumbnail, *rendered),
+            Intent::Upload { name, size, stored } => self.upload(name, *size, *stored),
+            // What was sent is recorded even if the link has closed since.
+            &Intent::EndTransfer { content, length, sent } => {
+                self.session_id = self.attempt.session;
+                self.events.push(match sent < length {
+                    true => Event::ShareTransferCut { content, length, sent },
+                    false => Event::ShareTransferFinished { content, sent },
+                });
+                Ok(Grant::Admitted)
+            }
+        }
+    }
+
+    /// The rules that no credential gets past.
+    fn check_link(&self) -> Result<(), Reason> {
+        let share = self.scene.share;
+        refuse_if(self.attempt.link.is_some_and(|name| !share.answers_to(name)), Reason::NotFound)?;
+        refuse_if(share.revoked, Reason::Revoked)?;
+        refuse_if(!share.published, Reason::NotFound)?;
+        refuse_if(share.disabled, Reason::Disabled)?;
+        refuse_if(share.is_expired(self.scene.now), Reason::Expired)?;
+        refuse_if(!self.rules.allows_ip(self.visitor.ip), Reason::IpDenied)
+    }
+
+    fn look(&mut self) -> Verdict {
+        self.item()?;
+        if self.admitted().is_some() {
+            return Ok(Grant::Admitted);
+        }
+        self.check_caps()?;
+        if self.session.is_some_and(|session| self.awaits_code(session)) {
+            return Ok(Grant::CodeSent);
+        }
+        self.events.push(Event::ShareFetched { visitor: self.visitor() });
+        Ok(Grant::Landing)
+    }
+
+    fn open(&mut self, opening: &Opening) -> Verdict {
+        let same_person =
+            |session: &&Session| opening.email.is_none() || session.email() == opening.email.as_ref();
+        if let Some(session) = self.admitted().filter(same_person) {
+            if self.attempt.door == Door::Direct || self.attempt.password != PasswordCheck::Absent {
+                self.check_password()?;
+            }
+            if !opening.always_a_view {
+                return self.item().map(|_| Grant::Admitted);
+            }
+            if !session.can_resume(self.scene.now) {
+                self.check_caps()?;
+            }
+            return self.view(session.admission);
+        }
+
+        self.session_id = None;
+        self.visitor.email = opening.email.clone();
+        self.check_caps()?;
+        self.check_password()?;
+        if self.attempt.door == Door::Direct {
+            refuse_if(self.rules.asks_email() || self.rules.terms.is_some(), Reason::PageRequired)?;
+        }
+        if self.rules.asks_email() {
+            let email = opening.email.as_ref().ok_or(Reason::EmailRequired)?;
+            refuse_if(!self.rules.allows_email(email), Reason::EmailDenied)?;
+        }
+        let terms_sha256 = self.rules.terms.as_ref().map(|terms| terms.sha256);
+        refuse_if(terms_sha256.is_some() && opening.accepted_terms != terms_sha256, Reason::TermsRequired)?;
+        let admission = Admission { terms_sha256, ..self.admission() };
+        if !self.rules.require_email {
+            return self.view(admission);
+        }
+
+        self.item()?;
+        let Some(code) = &opening.code else { return Ok(Grant::CodeNeeded) };
+        let code = code.clone().ok_or(Reason::TooManyCodes)?.into();
+        let expires_at = self.scene.now + CODE_LIFETIME;
+        self.record(Event::ShareCodeSent { visitor: self.visitor(), admission, code, expires_at });
+        Ok(Grant::CodeSent)
+    }
+
+    fn verify(&mut self, typed: Digest) -> Verdict {
+        if self.admitted().is_some() {
+            return self.item().map(|_| Grant::Admitted);
+        }
+        let session = self.session.ok_or(Reason::SessionRequired)?;
+        let pending = session.pending.as_ref().ok_or(Reason::SessionRequired)?;
+        refuse_if(!self.awaits_code(session), Reason::CodeExpired)?;
+        if pending.code.get().is_none_or(|code| code.digest != typed) {
+            self.events.push(Event::ShareCodeFailed { visitor: self.visitor() });
+            return Err(Reason::CodeIncorrect);
+        }
+        // The rules may have changed while the mail was on its way.
+        let admission = Admission { email_verified: true, ..session.admission };
+        let verified = Session { admission, pending: None, ..session.clone() };
+        refuse_if(!verified.satisfies(self.scene.share), Reason::SessionRequired)?;
+        self.check_caps()?;
+        self.view(admission)
+    }
+
+    fn view(&mut self, admission: Admission) -> Verdict {
+        self.item()?;
+        let notify = self.rules.notify.topics.view;
+        self.spend(
+            Reason::ViewLimitReached,
+            Event::ShareViewed { visitor: self.visitor(), admission, notify },
+        )?;
+        Ok(Grant::Admitted)
+    }
+
+    fn browse(&mut self) -> Verdict {
+        self.enter()?;
+        refuse_if(self.rules.kind == Kind::Upload, Reason::DownloadDisabled)?;
+        self.item().map(|_| Grant::Admitted)
+    }
+
+    fn download(
+        &mut self,
+        zip: Option<Content>,
+        conditions: &Conditions,
+        headers_only: bool,
+        can_wait: bool,
+    ) -> Verdict {
+        let admission = self.enter()?;
+        refuse_if(self.rules.kind != Kind::Download, Reason::DownloadDisabled)?;
+        let item = self.item()?;
+        let content = zip.or(item.file_version().map(Content::File)).ok_or(Reason::FileNotFound)?;
+        let answer = conditions.answer(content.size(), content.key().tag);
+        let Some(span) = answer.span(content.size()).filter(|_| !headers_only) else {
+            return Ok(Grant::Send(answer));
+        };
+
+        let is_range = matches!(answer, Answer::Part(_));
+        let charge = self.admitted().and_then(|session| session.charge(content.key()));
+        if charge.is_some_and(|charge| charge.carries(is_range, self.scene.now)) {
+            self.record(Event::ShareDownloadResumed {
+                visitor: self.visitor(),
+                content: content.key(),
+                range: span,
+            });
+            return Ok(Grant::Send(answer));
+        }
+        if can_wait && self.rules.max_downloads.is_some() && charge.is_some_and(|charge| charge.is_running())
+        {
+            return Ok(Grant::Wait);
+        }
+        let (range, notify) = (is_range.then_some(span), self.rules.notify.topics.download);
+        let downloaded =
+            Event::ShareDownloaded { visitor: self.visitor(), admission, content, range, notify };
+        self.spend(Reason::DownloadLimitReached, downloaded)?;
+        Ok(Grant::Send(answer))
+    }
+
+    fn preview(&mut self, page: u32, thumbnail: bool, rendered: Option<Digest>) -> Verdict {
+        let admission = self.enter()?;
+        refuse_if(!self.rules.shows_previews(), Reason::PreviewDisabled)?;
+        let file = self.item()?.file_version().ok_or(Reason::FileNotFound)?;
+        if let Some(rendered) = rendered {
+            refuse_if(rendered != file.sha256, Reason::FileNotFound)?;
+            self.record(Event::SharePreviewed { visitor: self.visitor(), admission, file, page, thumbnail });
+        }
+        Ok(Grant::Admitted)
+    }
+
+    fn upload(&mut self, name: &str, size: u64, stored: Option<FileVersion>) -> Verdict {
+        refuse_if(self.attempt.door == Door::Direct, Reason::PageRequired)?;
+        self.enter()?;
+        refuse_if(self.rules.kind != Kind::Upload, Reason::UploadDisabled)?;
+        self.item()?;
+        self.check_cap(Reason::UploadLimitReached)?;
+        refuse_if(!self.rules.allows_file_name(name), Reason::FileTypeDenied)?;
+        refuse_if(self.rules.max_file_size.is_some_and(|max| size > max), Reason::FileTooLarge)?;
+        if let Some(file) = stored {
+            let notify = self.rules.notify.topics.upload;
+            self.spend(
+                Reason::UploadLimitReached,
+                Event::ShareUploaded { visitor: self.visitor(), file, notify },
+            )?;
+        }
+        Ok(Grant::Admitted)
+    }
+
+    /// Checks the credentials of a request for content. Returns an admission if that starts a session.
+    fn enter(&mut self) -> Result<Option<Admission>, Reason> {
+        let is_admitted = self.admitted().is_some();
+        if self.attempt.door == Door::Page {
+            return refuse_if(!is_admitted, Reason::SessionRequired).map(|()| None);
+        }
+        if !is_admitted {
+            self.session_id = None;
+            self.check_caps()?;
+        }
+        self.check_password()?;
+        refuse_if(self.rules.asks_email() || self.rules.terms.is_some(), Reason::PageRequired)?;
+        Ok((!is_admitted).then(|| self.admission()))
+    }
+
+    fn check_password(&self) -> Result<(), Reason> {
+        match self.attempt.password {
+            _ if self.scene.share.password.is_none() => Ok(()),
+            PasswordCheck::Right => Ok(()),
+            PasswordCheck::Absent => Err(Reason::PasswordRequired),
+            PasswordCheck::Wrong => Err(Reason::PasswordIncorrect),
+            PasswordCheck::Throttled => Err(Reason::TooManyGuesses),
+        }
+    }
+
+    /// A cap that is used up keeps newcomers out, and lets those who are in finish.
+    fn check_caps(&self) -> Result<(), Reason> {
+        self.rules.used_up(self.scene.usage).map_or(Ok(()), Err)
+    }
+
+    fn check_cap(&self, cap: Reason) -> Result<(), Reason> {
+        refuse_if(self.rules.left(cap, self.scene.usage) == Some(0), cap)
+    }
+
+    /// Records an access that counts toward a cap.
+    fn spend(&mut self, cap: Reason, event: Event) -> Result<(), Reason> {
+        self.check_cap(cap)?;
+        self.record(event);
+        if self.rules.left(cap, self.scene.usage) == Some(1) {
+            self.events.push(Event::ShareExhausted { reason: cap, notify: self.rules.notify.topics.cap });
+        }
+        Ok(())
+    }
+
+    /// Records an event in the visitor's session, and starts one if they have none.
+    fn record(&mut self, event: Event) {
+        self.session_id.get_or_insert(self.attempt.new_session);
+        self.events.push(event);
+    }
+
+    /// The item that is asked for, if the link covers it.
+    fn item(&self) -> Result<&'a Item, Reason> {
+        let lineage = self.scene.lineage;
+        let is_covered = lineage.last().is_some_and(|top| top.id == self.scene.share.target.id());
+        refuse_if(!is_covered || lineage.iter().any(|item| item.deleted_at.is_some()), Reason::FileNotFound)?;
+        Ok(&lineage[0])
+    }
+
+    fn admitted(&self) -> Option<&'a Session> {
+        self.session.filter(|session| session.satisfies(self.scene.share))
+    }
+
+    fn awaits_code(&self, session: &Session) -> bool {
+        session.pending.as_ref().is_some_and(|code| code.tries_left > 0 && self.scene.now < code.expires_at)
+    }
+
+    fn admission(&self) -> Admission {
+        let password_version = self.scene.share.password_version;
+        Admission { door: self.attempt.door, password_version, email_verified: false, terms_sha256: None }
+    }
+
+    fn visitor(&self) -> Personal<Visitor> {
+        self.visitor.clone().into()
+    }
+}
+
+fn refuse_if(broken: bool, reason: Reason) -> Result<(), Reason> {
+    if broken { Err(reason) } else { Ok(()) }
+}

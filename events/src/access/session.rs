@@ -1,0 +1,214 @@
+//! An access session: one visitor's stay on one link.
+
+use std::collections::BTreeSet;
+
+use chrono::TimeDelta;
+use serde::{Deserialize, Serialize};
+
+use super::transfer::Charge;
+use super::{Code, ContentKey, Door, Visitor};
+use crate::input::Email;
+use crate::share::Share;
+use crate::{Actor, Digest, Entity, Event, ItemId, Personal, Recorded, Secret, SessionId, ShareId, Time};
+
+/// How long a session that is held in a cookie or a token may lie idle.
+pub const SESSION_LIFETIME: TimeDelta = TimeDelta::hours(24);
+const COOKIELESS_LIFETIME: TimeDelta = TimeDelta::minutes(30);
+const CODE_TRIES: u8 = 5;
+/// A session's state stays small. The log has every file.
+const MAX_FILES: usize = 500;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Session {
+    pub id: SessionId,
+    pub share_id: ShareId,
+    /// The seq of the event that started the session.
+    pub seq: i64,
+    /// The visitor as first seen.
+    pub visitor: Personal<Visitor>,
+    pub admission: Admission,
+    pub started_at: Time,
+    pub last_seen_at: Time,
+    pub views: u64,
+    pub downloads: u64,
+    pub uploads: u64,
+    /// What was touched, the most recent last.
+    pub files: Vec<FileActivity>,
+    /// Set while the visitor has yet to type a mailed code. Until then this is no visit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) pending: Option<PendingCode>,
+}
+
+/// What a visitor showed to get in. Every later request checks it against the link's present rules.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Admission {
+    pub door: Door,
+    pub password_version: u32,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub email_verified: bool,
+    /// Of the terms that the visitor accepted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub terms_sha256: Option<Digest>,
+}
+
+/// What a session did with one file, or with the zip of one folder.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FileActivity {
+    pub id: ItemId,
+    pub downloads: u64,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub uploaded: bool,
+    /// The pages that were shown, from 1.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub pages: BTreeSet<u32>,
+    charge: Option<Charge>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct PendingCode {
+    pub code: Secret<Code>,
+    pub expires_at: Time,
+    pub tries_left: u8,
+}
+
+impl Session {
+    pub fn is_pending(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    pub fn email(&self) -> Option<&Email> {
+        self.visitor.get()?.email.as_ref()
+    }
+
+    /// What a cookieless session is found by.
+    pub fn fingerprint(&self) -> Option<uuid::Uuid> {
+        let visitor = self.visitor.get().filter(|_| self.admission.door == Door::Direct)?;
+        Some(visitor.fingerprint(self.share_id))
+    }
+
+    /// Whether the session has not ended, by idleness or by a change of password.
+    pub(super) fn is_open(&self, share: &Share, now: Time) -> bool {
+        let lifetime = match self.admission.door {
+            Door::Page => SESSION_LIFETIME,
+            Door::Direct => COOKIELESS_LIFETIME,
+        };
+        self.share_id == share.id
+            && self.admission.password_version == share.password_version
+            && now - self.last_seen_at < lifetime
+    }
+
+    /// Whether what the visitor showed still meets the link's rules, which may have become stricter.
+    pub(super) fn satisfies(&self, share: &Share) -> bool {
+        let rules = &share.rules;
+        !self.is_pending()
+            && (!rules.asks_email() || self.email().is_some_and(|email| rules.allows_email(email)))
+            && (!rules.require_email || self.admission.email_verified)
+            && rules.terms.as_ref().is_none_or(|terms| self.admission.terms_sha256 == Some(terms.sha256))
+    }
+
+    pub(super) fn charge(&self, content: ContentKey) -> Option<&Charge> {
+        let file = self.files.iter().find(|file| file.id == content.id)?;
+        file.charge.as_ref().filter(|charge| charge.covers(content))
+    }
+
+    pub(super) fn can_resume(&self, now: Time) -> bool {
+        self.files.iter().filter_map(|file| file.charge.as_ref()).any(|charge| charge.has_room(now))
+    }
+
+    fn touch(&mut self, id: ItemId) -> &mut FileActivity {
+        let known = self.files.iter().position(|file| file.id == id).map(|index| self.files.remove(index));
+        if self.files.len() >= MAX_FILES {
+            self.files.remove(0);
+        }
+        let new = || FileActivity { id, downloads: 0, uploaded: false, pages: BTreeSet::new(), charge: None };
+        self.files.push_mut(known.unwrap_or_else(new))
+    }
+
+    fn update_charge(&mut self, content: ContentKey, update: impl FnOnce(&mut Charge)) {
+        if let Some(charge) = self.touch(content.id).charge.as_mut().filter(|charge| charge.covers(content)) {
+            update(charge);
+        }
+    }
+}
+
+impl Entity for Session {
+    type Id = SessionId;
+    const NOUN: &'static str = "access session";
+
+    fn changed_by(recorded: &Recorded) -> Option<SessionId> {
+        // A refusal does not keep a session alive.
+        match (recorded.actor, &recorded.event) {
+            (_, Event::ShareRefused { .. } | Event::ShareFetched { .. }) => None,
+            (Actor::Visitor { session }, _) => session,
+            _ => None,
+        }
+    }
+
+    fn start(recorded: &Recorded) -> Option<Self> {
+        let (visitor, admission) = match &recorded.event {
+            Event::ShareCodeSent { visitor, admission, .. }
+            | Event::ShareViewed { visitor, admission, .. }
+            | Event::SharePreviewed { visitor, admission: Some(admission), .. }
+            | Event::ShareDownloaded { visitor, admission: Some(admission), .. } => (visitor, admission),
+            _ => return None,
+        };
+        Some(Self {
+            id: Self::changed_by(recorded)?,
+            share_id: recorded.stream.into(),
+            seq: recorded.seq,
+            visitor: visitor.clone(),
+            admission: *admission,
+            started_at: recorded.at,
+            last_seen_at: recorded.at,
+            views: 0,
+            downloads: 0,
+            uploads: 0,
+            files: Vec::new(),
+            pending: None,
+        })
+    }
+
+    fn apply(&mut self, recorded: &Recorded) {
+        self.last_seen_at = recorded.at;
+        match &recorded.event {
+            Event::ShareCodeSent { code, expires_at, .. } => {
+                self.pending =
+                    Some(PendingCode { code: code.clone(), expires_at: *expires_at, tries_left: CODE_TRIES });
+            }
+            Event::ShareCodeFailed { .. } => {
+                if let Some(pending) = &mut self.pending {
+                    pending.tries_left = pending.tries_left.saturating_sub(1);
+                }
+            }
+            Event::ShareViewed { admission, .. } => {
+                self.admission = *admission;
+                self.pending = None;
+                self.views += 1;
+            }
+            Event::SharePreviewed { file, page, thumbnail: false, .. } => {
+                self.touch(file.id).pages.insert(*page);
+            }
+            Event::ShareDownloaded { content, range, .. } => {
+                self.downloads += 1;
+                let file = self.touch(content.key().id);
+                file.downloads += 1;
+                let charge = file.charge.insert(Charge::new(content, recorded.at));
+                charge.start(range.map_or(content.size(), |span| span.length));
+            }
+            Event::ShareDownloadResumed { content, range, .. } => {
+                self.update_charge(*content, |charge| charge.start(range.length));
+            }
+            Event::ShareTransferCut { content, length, sent } => {
+                self.update_charge(*content, |charge| charge.end(*length, *sent));
+            }
+            Event::ShareTransferFinished { content, sent } => {
+                self.update_charge(*content, |charge| charge.end(*sent, *sent));
+            }
+            Event::ShareUploaded { file, .. } => {
+                self.uploads += 1;
+                self.touch(file.id).uploaded = true;
+            }
+            _ => {}
+        }
+    }
+}

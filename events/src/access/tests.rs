@@ -1,0 +1,270 @@
+use chrono::TimeDelta;
+use serde_json::json;
+
+use super::*;
+use crate::input::Email;
+use crate::share::Status;
+use crate::testing::{FILE, FILE_SIZE, FOLDER, Guest, SHARE, Story, at};
+use crate::{Digest, Event, Personal, Sealed};
+
+const WHOLE: Result<Grant, Reason> = Ok(Grant::Send(Answer::Whole));
+
+fn get(range: Option<&str>) -> Intent {
+    let conditions = Conditions { range: range.map(str::to_owned), ..Conditions::default() };
+    Intent::Download { zip: None, conditions, headers_only: false, can_wait: false }
+}
+
+fn head() -> Intent {
+    Intent::Download { zip: None, conditions: Conditions::default(), headers_only: true, can_wait: false }
+}
+
+fn end_transfer(sent: u64) -> Intent {
+    Intent::EndTransfer {
+        content: ContentKey { id: FILE.into(), tag: Digest::of("plan") },
+        length: FILE_SIZE,
+        sent,
+    }
+}
+
+fn open_as(email: &str) -> Intent {
+    let code = Code { digest: Digest::of("123456"), sealed: Sealed("sealed".into()) };
+    Intent::Open(Opening { email: Email::parse(email).ok(), code: Some(Some(code)), ..Opening::default() })
+}
+
+#[test]
+fn fetching_the_page_spends_nothing() {
+    let mut story = Story::sharing(json!({"max_views": 1}));
+    assert_eq!(story.attempt(&mut Guest::on_page(), Intent::Look), Ok(Grant::Landing));
+    assert_eq!(story.appended(), ["share.fetched"]);
+    assert_eq!(story.usage().views, 0);
+}
+
+#[test]
+fn a_closed_link_refuses_even_those_who_are_in() {
+    for (change, reason) in [
+        (json!({"published": false}), Reason::NotFound),
+        (json!({"disabled": true}), Reason::Disabled),
+        (json!({"allowed_ips": ["198.51.100.0/24"]}), Reason::IpDenied),
+        (json!({"kind": "view"}), Reason::DownloadDisabled),
+        (json!({"password": "new"}), Reason::SessionRequired),
+        (json!({"require_email": true}), Reason::SessionRequired),
+        (json!({"terms": "Be nice."}), Reason::SessionRequired),
+    ] {
+        let mut story = Story::sharing(json!({}));
+        let mut guest = story.admit();
+        story.change(change).unwrap();
+        assert_eq!(story.attempt(&mut guest, get(None)), Err(reason));
+        assert_eq!(story.appended(), ["share.refused"]);
+    }
+}
+
+#[test]
+fn a_link_ends_exactly_at_the_end_of_its_last_day() {
+    let mut story = Story::sharing(json!({"expires_at": "2027-06-30"}));
+    story.now = at("2027-06-30T23:59:58Z");
+    let mut guest = story.admit();
+    story.now = at("2027-07-01T00:00:00Z");
+    assert_eq!(story.attempt(&mut guest, get(None)), Err(Reason::Expired));
+}
+
+#[test]
+fn an_old_slug_no_longer_answers() {
+    let mut story = Story::sharing(json!({"slug": "old"}));
+    story.change(json!({"slug": "new"})).unwrap();
+    assert_eq!(story.open(&mut Guest { link: "old", ..Guest::on_page() }), Err(Reason::NotFound));
+    assert_eq!(story.open(&mut Guest { link: "new", ..Guest::on_page() }), Ok(Grant::Admitted));
+}
+
+#[test]
+fn a_deleted_file_is_not_served() {
+    let mut story = Story::sharing(json!({}));
+    let mut guest = story.admit();
+    story.append(FILE, [Event::FileDeleted {}]);
+    assert_eq!(story.attempt(&mut guest, get(None)), Err(Reason::FileNotFound));
+}
+
+#[test]
+fn a_password_is_asked_on_every_direct_request() {
+    let mut story = Story::sharing(json!({"delivery": "attachment", "password": "hash"}));
+    let mut guest = Guest::direct();
+    for (password, verdict) in [
+        (PasswordCheck::Right, WHOLE),
+        (PasswordCheck::Absent, Err(Reason::PasswordRequired)),
+        (PasswordCheck::Wrong, Err(Reason::PasswordIncorrect)),
+        (PasswordCheck::Throttled, Err(Reason::TooManyGuesses)),
+    ] {
+        guest.password = password;
+        assert_eq!(story.attempt(&mut guest, get(None)), verdict);
+    }
+}
+
+#[test]
+fn a_direct_link_refuses_once_a_rule_needs_a_page() {
+    let mut story = Story::sharing(json!({"delivery": "attachment"}));
+    story.change(json!({"require_email": true})).unwrap();
+    assert_eq!(story.attempt(&mut Guest::direct(), get(None)), Err(Reason::PageRequired));
+}
+
+#[test]
+fn the_last_view_lets_its_visitor_download_and_keeps_others_out() {
+    let mut story = Story::sharing(json!({"max_views": 1}));
+    let mut guest = story.admit();
+    assert_eq!(story.appended(), ["share.viewed", "share.exhausted"]);
+    assert_eq!(story.status(), Status::Exhausted);
+    assert_eq!(story.open(&mut Guest::on_page()), Err(Reason::ViewLimitReached));
+    assert_eq!(story.attempt(&mut guest, get(None)), WHOLE);
+}
+
+#[test]
+fn a_second_press_is_no_view_but_a_second_api_call_is() {
+    let mut story = Story::sharing(json!({}));
+    let mut guest = story.admit();
+    assert_eq!(story.open(&mut guest), Ok(Grant::Admitted));
+    assert_eq!(story.usage().views, 1);
+    story.attempt(&mut guest, Intent::Open(Opening { always_a_view: true, ..Opening::default() })).unwrap();
+    assert_eq!(story.usage().views, 2);
+}
+
+#[test]
+fn head_is_free_and_a_second_get_is_a_new_download() {
+    let mut story = Story::sharing(json!({"max_downloads": 1}));
+    let mut guest = story.admit();
+    assert_eq!(story.attempt(&mut guest, head()), WHOLE);
+    assert!(story.appended().is_empty());
+    assert_eq!(story.attempt(&mut guest, get(None)), WHOLE);
+    story.attempt(&mut guest, end_transfer(FILE_SIZE)).unwrap();
+    assert_eq!(story.attempt(&mut guest, get(None)), Err(Reason::DownloadLimitReached));
+}
+
+#[test]
+fn ranges_ride_until_four_times_the_size_is_sent() {
+    let mut story = Story::sharing(json!({"max_downloads": 1}));
+    let (mut guest, mut other) = (story.admit(), story.admit());
+    story.attempt(&mut guest, get(Some("bytes=0-"))).unwrap();
+    for _ in 0..3 {
+        story.attempt(&mut guest, get(Some("bytes=0-"))).unwrap();
+        assert_eq!(story.appended(), ["share.download_resumed"]);
+    }
+    assert_eq!(story.usage().downloads, 1);
+    assert_eq!(story.attempt(&mut guest, get(Some("bytes=0-"))), Err(Reason::DownloadLimitReached));
+    assert_eq!(story.attempt(&mut other, get(Some("bytes=1-"))), Err(Reason::DownloadLimitReached));
+}
+
+#[test]
+fn ranges_ride_for_a_day() {
+    let mut story = Story::sharing(json!({"max_downloads": 1}));
+    let mut guest = story.admit();
+    story.attempt(&mut guest, get(Some("bytes=0-9"))).unwrap();
+    story.wait(TimeDelta::hours(23));
+    story.attempt(&mut guest, get(Some("bytes=10-19"))).unwrap();
+    story.wait(TimeDelta::hours(1));
+    assert_eq!(story.attempt(&mut guest, get(Some("bytes=20-"))), Err(Reason::DownloadLimitReached));
+}
+
+#[test]
+fn the_retry_of_a_cut_transfer_rides_once() {
+    let mut story = Story::sharing(json!({"max_downloads": 1}));
+    let mut guest = story.admit();
+    story.attempt(&mut guest, get(None)).unwrap();
+    let patient = Intent::Download {
+        zip: None,
+        conditions: Conditions::default(),
+        headers_only: false,
+        can_wait: true,
+    };
+    assert_eq!(story.attempt(&mut guest, patient), Ok(Grant::Wait));
+    story.attempt(&mut guest, end_transfer(65_536)).unwrap();
+    assert_eq!(story.appended(), ["share.transfer_cut"]);
+    assert_eq!(story.attempt(&mut guest, get(None)), WHOLE);
+    assert_eq!(story.attempt(&mut guest, get(None)), Err(Reason::DownloadLimitReached));
+}
+
+#[test]
+fn a_cookieless_session_ends_after_thirty_idle_minutes() {
+    let mut story = Story::sharing(json!({"delivery": "attachment"}));
+    let mut guest = Guest::direct();
+    story.attempt(&mut guest, get(None)).unwrap();
+    let first = guest.session;
+    story.wait(TimeDelta::minutes(29));
+    story.attempt(&mut guest, get(None)).unwrap();
+    assert_eq!(guest.session, first);
+    story.wait(TimeDelta::minutes(30));
+    story.attempt(&mut guest, get(None)).unwrap();
+    assert_ne!(guest.session, first);
+}
+
+#[test]
+fn an_allow_list_takes_addresses_and_domains() {
+    let mut story = Story::sharing(json!({"allowed_emails": ["pat@example.com", "@example.org"]}));
+    for (email, verdict) in [
+        ("Pat@Example.COM", Ok(Grant::Admitted)),
+        ("x@EXAMPLE.org", Ok(Grant::Admitted)),
+        ("x@badexample.org", Err(Reason::EmailDenied)),
+        ("", Err(Reason::EmailRequired)),
+    ] {
+        assert_eq!(story.attempt(&mut Guest::on_page(), open_as(email)), verdict);
+    }
+}
+
+#[test]
+fn erasing_the_last_allowed_entry_does_not_open_the_link() {
+    let mut story = Story::sharing(json!({}));
+    let rules = crate::share::Rules { allowed_emails: vec![Personal::erased()], ..story.share().rules };
+    story.append(SHARE, [Event::ShareRulesSet { rules: Box::new(rules) }]);
+    assert_eq!(story.attempt(&mut Guest::on_page(), open_as("pat@example.com")), Err(Reason::EmailDenied));
+}
+
+#[test]
+fn a_mailed_code_must_be_typed_before_anything_is_served_or_counted() {
+    let mut story = Story::sharing(json!({"require_email": true}));
+    let mut guest = Guest::on_page();
+    assert_eq!(story.attempt(&mut guest, open_as("pat@example.com")), Ok(Grant::CodeSent));
+    assert_eq!(story.attempt(&mut guest, get(None)), Err(Reason::SessionRequired));
+    assert_eq!(story.usage().views, 0);
+    assert_eq!(story.attempt(&mut guest, Intent::Verify(Digest::of("123456"))), Ok(Grant::Admitted));
+    assert_eq!(story.attempt(&mut guest, get(None)), WHOLE);
+}
+
+#[test]
+fn a_code_has_five_tries_and_ten_minutes() {
+    let mut story = Story::sharing(json!({"require_email": true}));
+    let (mut guesser, mut slow) = (Guest::on_page(), Guest::on_page());
+    story.attempt(&mut guesser, open_as("pat@example.com")).unwrap();
+    story.attempt(&mut slow, open_as("pat@example.com")).unwrap();
+    for _ in 0..5 {
+        assert_eq!(
+            story.attempt(&mut guesser, Intent::Verify(Digest::of("000000"))),
+            Err(Reason::CodeIncorrect)
+        );
+    }
+    assert_eq!(story.attempt(&mut guesser, Intent::Verify(Digest::of("123456"))), Err(Reason::CodeExpired));
+    story.wait(TimeDelta::minutes(10));
+    assert_eq!(story.attempt(&mut slow, Intent::Verify(Digest::of("123456"))), Err(Reason::CodeExpired));
+}
+
+#[test]
+fn the_hash_of_the_accepted_terms_is_recorded() {
+    let mut story = Story::sharing(json!({"terms": "Be nice."}));
+    let accept =
+        |text| Intent::Open(Opening { accepted_terms: Some(Digest::of(text)), ..Opening::default() });
+    assert_eq!(story.open(&mut Guest::on_page()), Err(Reason::TermsRequired));
+    assert_eq!(story.attempt(&mut Guest::on_page(), accept("Older terms.")), Err(Reason::TermsRequired));
+    story.attempt(&mut Guest::on_page(), accept("Be nice.")).unwrap();
+    let Event::ShareViewed { admission, .. } = story.log.pop().unwrap().event else { panic!() };
+    assert_eq!(admission.terms_sha256, Some(Digest::of("Be nice.")));
+}
+
+#[test]
+fn an_upload_link_takes_what_fits_and_shows_nothing() {
+    let mut story = Story::sharing(json!({
+        "folder_id": FOLDER, "kind": "upload", "max_files": 1, "max_file_size": 10, "allowed_extensions": ".PDF",
+    }));
+    let mut guest = story.admit();
+    let stored = story.state::<crate::item::Item>(FILE).file_version();
+    let upload = |name: &str, size| Intent::Upload { name: name.into(), size, stored };
+    assert_eq!(story.attempt(&mut guest, Intent::Browse), Err(Reason::DownloadDisabled));
+    assert_eq!(story.attempt(&mut guest, upload("apdf", 1)), Err(Reason::FileTypeDenied));
+    assert_eq!(story.attempt(&mut guest, upload("a.pdf", 11)), Err(Reason::FileTooLarge));
+    assert_eq!(story.attempt(&mut guest, upload("a.Pdf", 10)), Ok(Grant::Admitted));
+    assert_eq!(story.attempt(&mut guest, upload("b.pdf", 1)), Err(Reason::UploadLimitReached));
+}

@@ -1,0 +1,114 @@
+//! Who may do what inside a tenant.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Actor, KeyId, Rejection, TenantId, UserId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    /// Reads and changes everything in the tenant.
+    Admin,
+    /// Reads and changes their own files and shares.
+    Member,
+    /// Reads everything, and changes nothing.
+    Auditor,
+}
+
+macro_rules! scopes {
+    ($($variant:ident = $name:literal: $($role:ident)|+;)*) => {
+        /// A kind of action. A role allows some, and an API key can be narrowed to fewer.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+        pub enum Scope {
+            $(#[serde(rename = $name)] $variant,)*
+        }
+
+        impl Scope {
+            pub const ALL: &[Scope] = &[$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            pub fn is_open_to(self, role: Role) -> bool {
+                match self {
+                    $(Self::$variant => matches!(role, $(Role::$role)|+),)*
+                }
+            }
+        }
+    };
+}
+
+scopes! {
+    SharesRead = "shares:read": Admin | Member | Auditor;
+    SharesWrite = "shares:write": Admin | Member;
+    FilesRead = "files:read": Admin | Member | Auditor;
+    FilesWrite = "files:write": Admin | Member;
+    AccountWrite = "account:write": Admin | Member | Auditor;
+    AuditRead = "audit:read": Admin | Auditor;
+    TenantRead = "tenant:read": Admin | Auditor;
+    TenantAdmin = "tenant:admin": Admin;
+}
+
+impl std::fmt::Display for Scope {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl std::str::FromStr for Scope {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|scope| scope.name().eq_ignore_ascii_case(text.trim())).ok_or_else(
+            || {
+                let names: Vec<_> = Self::ALL.iter().map(|scope| scope.name()).collect();
+                format!("\"{text}\" is not a scope; choose from {}", names.join(", "))
+            },
+        )
+    }
+}
+
+/// A signed-in member of a tenant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Caller {
+    pub tenant: TenantId,
+    pub user: UserId,
+    pub role: Role,
+    pub key: Option<KeyId>,
+    /// Empty means all that the role allows.
+    pub scopes: Vec<Scope>,
+    /// Identifies this request among its repeats, if the caller gave an idempotency key.
+    pub request: Option<crate::Digest>,
+}
+
+impl Caller {
+    pub fn actor(&self) -> Actor {
+        Actor::User { id: self.user, key: self.key }
+    }
+
+    pub fn require(&self, scope: Scope) -> Result<(), Rejection> {
+        if !scope.is_open_to(self.role) {
+            let cause = match self.role {
+                Role::Auditor => "An auditor can read everything, but cannot change anything.",
+                Role::Admin | Role::Member => "Your role does not allow this. Ask an admin.",
+            };
+            return Err(Rejection::Forbidden(cause.to_owned()));
+        }
+        if !self.scopes.is_empty() && !self.scopes.contains(&scope) {
+            return Err(Rejection::MissingScope(scope));
+        }
+        Ok(())
+    }
+
+    /// The one owner whose things this caller sees, or `None` for the whole tenant.
+    pub fn confined_to(&self) -> Option<UserId> {
+        (self.role == Role::Member).then_some(self.user)
+    }
+
+    pub fn sees(&self, owner: UserId) -> bool {
+        self.confined_to().is_none_or(|user| user == owner)
+    }
+}

@@ -1,0 +1,172 @@
+//! Every type of event. This is the stored format: a released field keeps its name and meaning,
+//! and a new one needs `#[serde(default)]`.
+
+use chrono_tz::Tz;
+use serde::{Deserialize, Serialize};
+
+use crate::access::{Admission, Code, Content, ContentKey, Reason, Span, Visitor};
+use crate::input::Email;
+use crate::item::{Blob, FileVersion};
+use crate::share::{LinkName, Mailing, Rules, Target};
+use crate::user::NoticePreferences;
+use crate::{Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
+
+macro_rules! catalog {
+    ($($(#[doc = $doc:literal])+ $name:literal => $variant:ident { $($fields:tt)* })*) => {
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(tag = "type", content = "data")]
+        pub enum Event {
+            $($(#[doc = $doc])+ #[serde(rename = $name)] $variant { $($fields)* },)*
+        }
+
+        impl Event {
+            /// Each type's name and what it means.
+            pub const CATALOG: &[(&str, &str)] = &[$(($name, concat!($($doc),+))),*];
+
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$variant { .. } => $name,)*
+                }
+            }
+        }
+    };
+}
+
+catalog! {
+    /// The tenant came into being. Always its first event.
+    "tenant.created" => TenantCreated { name: String, timezone: Tz }
+    /// The zone in which dates are read and times are shown was changed.
+    "tenant.timezone_set" => TenantTimezoneSet { timezone: Tz }
+
+    /// A user joined the tenant.
+    "user.created" => UserCreated { email: Personal<Email>, name: Option<Personal<String>>, role: Role }
+    /// A user's password was set.
+    "user.password_set" => UserPasswordSet { hash: Secret<String> }
+    /// A user changed which notices they get, or how often.
+    "user.notices_set" => UserNoticesSet { notices: NoticePreferences }
+
+    /// An API key was made for a user.
+    "key.created" => KeyCreated {
+        user_id: UserId,
+        name: Personal<String>,
+        digest: Secret<Digest>,
+        scopes: Vec<Scope>,
+        expires_at: Option<Time>,
+    }
+    /// An API key was ended for good.
+    "key.revoked" => KeyRevoked {}
+
+    /// A folder was made.
+    "folder.created" => FolderCreated { owner_id: UserId, parent_id: Option<ItemId>, name: Personal<String> }
+    /// A folder was renamed or moved.
+    "folder.moved" => FolderMoved { parent_id: Option<ItemId>, name: Personal<String> }
+    /// A folder was deleted. Everything in it has an event of its own.
+    "folder.deleted" => FolderDeleted {}
+    /// A new file was stored, by a user or through the upload link `share_id`.
+    "file.uploaded" => FileUploaded {
+        owner_id: UserId,
+        parent_id: Option<ItemId>,
+        name: Personal<String>,
+        blob: Blob,
+        share_id: Option<ShareId>,
+    }
+    /// A file got new content, which its links serve from here on.
+    "file.version_added" => FileVersionAdded { blob: Blob }
+    /// A file was renamed or moved.
+    "file.moved" => FileMoved { parent_id: Option<ItemId>, name: Personal<String> }
+    /// A member of the tenant read a file, without a link.
+    "file.read" => FileRead { file: FileVersion }
+    /// A file was deleted.
+    "file.deleted" => FileDeleted {}
+
+    /// A link was made. It opens to nobody until it is published.
+    "share.created" => ShareCreated {
+        owner_id: UserId,
+        target: Target,
+        token: Secret<LinkName>,
+        rules: Box<Rules>,
+        mailing: Option<Box<Mailing>>,
+    }
+    /// A link was opened to its recipients.
+    "share.published" => SharePublished {}
+    /// A link was made private again, and answers as if it did not exist.
+    "share.unpublished" => ShareUnpublished {}
+    /// A link's password was set, changed or cleared. Its open access sessions end.
+    "share.password_set" => SharePasswordSet { hash: Option<Secret<String>> }
+    /// A link's expiry was set, changed or cleared.
+    "share.expiry_set" => ShareExpirySet { expires_at: Option<Time> }
+    /// A link's custom slug was set, changed or cleared.
+    "share.slug_set" => ShareSlugSet { slug: Option<Secret<LinkName>> }
+    /// A link's other rules were replaced by these.
+    "share.rules_set" => ShareRulesSet { rules: Box<Rules> }
+    /// A link was switched off for now.
+    "share.disabled" => ShareDisabled {}
+    /// A disabled link was switched on again.
+    "share.enabled" => ShareEnabled {}
+    /// A link was ended for good.
+    "share.revoked" => ShareRevoked {}
+    /// A link expires within a day, and its owner asked to be warned.
+    "share.expiring" => ShareExpiring { expires_at: Time }
+
+    /// A link's landing page was fetched, by a person or a machine. Sampled, and never counted.
+    "share.fetched" => ShareFetched { visitor: Personal<Visitor> }
+    /// A visitor was turned away. Sampled.
+    "share.refused" => ShareRefused { visitor: Personal<Visitor>, reason: Reason, notify: bool }
+    /// A visitor asked for a code by mail, to prove their address.
+    "share.code_sent" => ShareCodeSent {
+        visitor: Personal<Visitor>,
+        admission: Admission,
+        code: Secret<Code>,
+        expires_at: Time,
+    }
+    /// A visitor typed a wrong code, and used up one try.
+    "share.code_failed" => ShareCodeFailed { visitor: Personal<Visitor> }
+    /// A visitor opened a link. `admission` has the hash of the terms that they accepted.
+    "share.viewed" => ShareViewed { visitor: Personal<Visitor>, admission: Admission, notify: bool }
+    /// A visitor was sent a rendered picture of a file, or of one of its pages.
+    "share.previewed" => SharePreviewed {
+        visitor: Personal<Visitor>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        admission: Option<Admission>,
+        file: FileVersion,
+        page: u32,
+        thumbnail: bool,
+    }
+    /// A download of a file or a zip started, and was counted.
+    "share.downloaded" => ShareDownloaded {
+        visitor: Personal<Visitor>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        admission: Option<Admission>,
+        content: Content,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        range: Option<Span>,
+        notify: bool,
+    }
+    /// A range or a retry rode on an earlier download, and was not counted.
+    "share.download_resumed" => ShareDownloadResumed {
+        visitor: Personal<Visitor>,
+        content: ContentKey,
+        range: Span,
+    }
+    /// A transfer ended before its last byte.
+    "share.transfer_cut" => ShareTransferCut { content: ContentKey, length: u64, sent: u64 }
+    /// A transfer of more than 1 MiB reached its last byte.
+    "share.transfer_finished" => ShareTransferFinished { content: ContentKey, sent: u64 }
+    /// A visitor put a file into an upload link.
+    "share.uploaded" => ShareUploaded { visitor: Personal<Visitor>, file: FileVersion, notify: bool }
+    /// The access just before used up the link's cap on views, downloads or uploads.
+    "share.exhausted" => ShareExhausted { reason: Reason, notify: bool }
+
+    /// A webhook endpoint was added. An empty `events` means every type.
+    "webhook.created" => WebhookCreated { url: Personal<String>, events: Vec<String>, secret: Secret<Sealed> }
+    /// An endpoint's URL or event types were changed.
+    "webhook.changed" => WebhookChanged { url: Personal<String>, events: Vec<String> }
+    /// An endpoint got a new secret. The old one signs too until `overlap_until`.
+    "webhook.secret_rotated" => WebhookSecretRotated { secret: Secret<Sealed>, overlap_until: Time }
+    /// An endpoint was switched off, by an admin or because it is gone or keeps failing.
+    "webhook.disabled" => WebhookDisabled { cause: String }
+    /// A disabled endpoint was switched on again.
+    "webhook.enabled" => WebhookEnabled {}
+    /// An endpoint was removed.
+    "webhook.deleted" => WebhookDeleted {}
+}

@@ -1,0 +1,132 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{quoted, trim};
+use crate::PersonalValue;
+
+/// An address in one spelling: lower case, with an ASCII domain.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(transparent)]
+pub struct Email(String);
+
+impl Email {
+    /// Also reads `Name <a@b>` and `mailto:a@b`.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let bare = bare(text);
+        let local_is_valid = |local: &str| {
+            local.len() <= 64
+                && local.split('.').all(|atom| {
+                    !atom.is_empty()
+                        && atom.chars().all(|c| c.is_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c))
+                })
+        };
+        bare.split_once('@')
+            .filter(|(local, _)| local_is_valid(local))
+            .and_then(|(local, domain)| Some(Self(format!("{local}@{}", ascii_domain(domain)?))))
+            .ok_or_else(|| format!("{} is not an email address like name@example.com", quoted(text)))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn domain(&self) -> &str {
+        self.0.rsplit('@').next().unwrap_or_default()
+    }
+
+    /// The address without a `+tag`, which reaches the same inbox.
+    pub fn inbox(&self) -> String {
+        format!("{}@{}", self.0.split(['+', '@']).next().unwrap_or_default(), self.domain())
+    }
+}
+
+/// One entry of an allow-list: an address, or `@domain` for everybody at exactly that domain.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(transparent)]
+pub struct EmailRule(String);
+
+impl EmailRule {
+    /// Also reads `*@domain` and a bare domain.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let bare = bare(text);
+        let rule = match bare.split_once('@') {
+            Some(("" | "*", domain)) => ascii_domain(domain).map(|domain| format!("@{domain}")),
+            Some(_) => Email::parse(text).ok().map(|email| email.0),
+            None => {
+                ascii_domain(&bare).filter(|domain| domain.contains('.')).map(|domain| format!("@{domain}"))
+            }
+        };
+        rule.map(Self).ok_or_else(|| format!("{} is neither an email address nor an @domain", quoted(text)))
+    }
+
+    pub fn allows(&self, email: &Email) -> bool {
+        self.0.strip_prefix('@').map_or(self.0 == email.0, |domain| domain == email.domain())
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl PersonalValue for Email {
+    const KIND: &'static str = "email";
+}
+
+impl PersonalValue for EmailRule {
+    const KIND: &'static str = "email";
+}
+
+impl fmt::Display for Email {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+fn bare(text: &str) -> String {
+    let text = trim(text);
+    let bracketed = text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
+    let address = trim(bracketed.map_or(text, |(_, address)| address)).to_lowercase();
+    address.strip_prefix("mailto:").unwrap_or(&address).to_owned()
+}
+
+fn ascii_domain(domain: &str) -> Option<String> {
+    idna::domain_to_ascii_strict(domain.strip_suffix('.').unwrap_or(domain)).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_one_address_are_equal() {
+        for text in [
+            " Pat@Example.COM ",
+            "Pat Lee <pat@example.com>",
+            "mailto:pat@example.com",
+            "\u{feff}pat@example.com.",
+        ] {
+            assert_eq!(Email::parse(text).unwrap().as_str(), "pat@example.com", "{text}");
+        }
+        assert_eq!(Email::parse("a@bücher.example").unwrap().as_str(), "a@xn--bcher-kva.example");
+    }
+
+    #[test]
+    fn what_is_no_address_is_refused() {
+        for text in
+            ["", "pat", "pat@", "@example.com", "a b@example.com", "a@b@example.com", "a@ex\r\nample.com"]
+        {
+            assert!(Email::parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_domain_rule_allows_that_domain_alone() {
+        let rule = EmailRule::parse("@Example.org").unwrap();
+        let allows = |text| rule.allows(&Email::parse(text).unwrap());
+        assert!(allows("x@EXAMPLE.org"));
+        assert!(!allows("x@badexample.org") && !allows("x@sub.example.org"));
+        assert_eq!(EmailRule::parse("example.org").unwrap(), rule);
+        assert_eq!(EmailRule::parse("*@example.org").unwrap(), rule);
+    }
+}

@@ -1,0 +1,101 @@
+//! An API key. Only its hash is stored.
+
+use serde::{Deserialize, Serialize};
+
+use crate::user::User;
+use crate::{
+    Caller, Digest, Entity, Event, KeyId, Personal, Recorded, Rejection, Scope, Time, UserId, input,
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Key {
+    pub id: KeyId,
+    /// The seq of the event that created the key.
+    pub seq: i64,
+    pub user_id: UserId,
+    pub name: Personal<String>,
+    /// Empty means all that the user's role allows.
+    pub scopes: Vec<Scope>,
+    pub expires_at: Option<Time>,
+    pub revoked: bool,
+    pub created_at: Time,
+}
+
+impl Entity for Key {
+    type Id = KeyId;
+    const NOUN: &'static str = "API key";
+
+    fn changed_by(recorded: &Recorded) -> Option<KeyId> {
+        recorded.event.name().starts_with("key.").then_some(recorded.stream.into())
+    }
+
+    fn start(recorded: &Recorded) -> Option<Self> {
+        let Event::KeyCreated { user_id, name, scopes, expires_at, .. } = &recorded.event else {
+            return None;
+        };
+        Some(Self {
+            id: recorded.stream.into(),
+            seq: recorded.seq,
+            user_id: *user_id,
+            name: name.clone(),
+            scopes: scopes.clone(),
+            expires_at: *expires_at,
+            revoked: false,
+            created_at: recorded.at,
+        })
+    }
+
+    fn apply(&mut self, recorded: &Recorded) {
+        if let Event::KeyRevoked {} = recorded.event {
+            self.revoked = true;
+        }
+    }
+}
+
+pub struct NewKey {
+    pub name: String,
+    pub scopes: Vec<Scope>,
+    pub expires_at: Option<Time>,
+}
+
+impl NewKey {
+    /// A narrowed key cannot make a wider one.
+    pub fn check_within(&self, maker: &Caller) -> Result<(), Rejection> {
+        maker.require(Scope::AccountWrite)?;
+        if self.scopes.is_empty() && !maker.scopes.is_empty() {
+            return Err(Rejection::invalid(
+                "scopes",
+                "must be given, because the key that you use has scopes",
+            ));
+        }
+        self.scopes.iter().try_for_each(|scope| maker.require(*scope))
+    }
+
+    pub fn create(self, user: &User, digest: Digest) -> Result<Event, Rejection> {
+        if let Some(scope) = self.scopes.iter().find(|scope| !scope.is_open_to(user.role)) {
+            return Err(Rejection::invalid("scopes", format!("the user's role does not allow {scope}")));
+        }
+        let name = input::line(&self.name, 100).map_err(Rejection::of("name"))?;
+        Ok(Event::KeyCreated {
+            user_id: user.id,
+            name: name.ok_or_else(|| Rejection::invalid("name", "must not be blank"))?.into(),
+            digest: digest.into(),
+            scopes: self.scopes,
+            expires_at: self.expires_at,
+        })
+    }
+}
+
+impl Key {
+    pub fn is_valid(&self, now: Time) -> bool {
+        !self.revoked && self.expires_at.is_none_or(|end| now < end)
+    }
+
+    pub fn revoke(&self, caller: &Caller) -> Result<Option<Event>, Rejection> {
+        if !caller.sees(self.user_id) {
+            return Err(Rejection::NotFound(Self::NOUN));
+        }
+        caller.require(if self.user_id == caller.user { Scope::AccountWrite } else { Scope::TenantAdmin })?;
+        Ok((!self.revoked).then_some(Event::KeyRevoked {}))
+    }
+}

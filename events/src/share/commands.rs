@@ -1,0 +1,220 @@
+//! What an owner can do to a link. A command that would change nothing yields no event.
+
+use super::{Kind, LinkName, Mailing, Rules, Share, ShareFields, Target, Topics};
+use crate::input::{self, Email, Patch, TextList};
+use crate::item::Item;
+use crate::tenant::Tenant;
+use crate::user::User;
+use crate::{Caller, Entity, Event, Personal, Rejection, Scope, Secret, Time};
+
+pub const MAX_RECIPIENTS: usize = 200;
+
+/// What a command needs to know besides the share.
+pub struct Context<'a> {
+    pub caller: &'a Caller,
+    pub tenant: &'a Tenant,
+    /// The share's owner: at creation, the caller.
+    pub owner: &'a User,
+    /// The file or folder that is shared.
+    pub target: &'a Item,
+    pub now: Time,
+}
+
+/// An owner's fields, with the two that need a key or a slow hash already prepared.
+#[derive(Clone, Default)]
+pub struct Change {
+    pub fields: ShareFields,
+    pub password_hash: Patch<String>,
+    pub slug: Patch<LinkName>,
+}
+
+pub fn create(
+    context: &Context,
+    change: &Change,
+    token: LinkName,
+    mailing: Option<Mailing>,
+) -> Result<Vec<Event>, Rejection> {
+    let Context { caller, owner, target: item, .. } = context;
+    caller.require(Scope::SharesWrite)?;
+    let target = change.fields.target()?;
+    match target {
+        Target::File(_) if item.is_folder() || !item.is_visible_to(caller) => {
+            return Err(Rejection::NotFound("file"));
+        }
+        Target::Folder(_) if !item.is_folder() || !item.is_visible_to(caller) => {
+            return Err(Rejection::NotFound("folder"));
+        }
+        _ => {}
+    }
+    let mut rules = change.fields.over(Rules::default(), &owner.notices)?;
+    if change.fields.notify.is_none() {
+        rules.notify.topics = owner.notices.topics_for(rules.delivery);
+    }
+    check_rules(&rules, target)?;
+    check_direct(&rules)?;
+    if mailing.is_some() {
+        check_mailable(change)?;
+    }
+
+    let created = Event::ShareCreated {
+        owner_id: owner.id,
+        target,
+        token: token.into(),
+        rules: Box::new(rules),
+        mailing: mailing.map(Box::new),
+    };
+    // Publication comes last, so that at no point in the log is the link open without its rules.
+    let events = [
+        Some(created),
+        change
+            .password_hash
+            .clone()
+            .flatten()
+            .map(|hash| Event::SharePasswordSet { hash: Some(hash.into()) }),
+        expiry(context, change)?.flatten().map(|end| Event::ShareExpirySet { expires_at: Some(end) }),
+        change.slug.clone().flatten().map(|slug| Event::ShareSlugSet { slug: Some(slug.into()) }),
+        (change.fields.disabled == Some(true)).then_some(Event::ShareDisabled {}),
+        (change.fields.published != Some(false)).then_some(Event::SharePublished {}),
+    ];
+    Ok(events.into_iter().flatten().collect())
+}
+
+/// One mailing for each recipient of a share that is sent to many.
+pub fn mailings(
+    recipients: &TextList,
+    subject: Option<&str>,
+    batch_id: uuid::Uuid,
+) -> Result<Vec<Mailing>, Rejection> {
+    let recipients = recipients.parse(Email::parse).map_err(Rejection::of("recipients"))?;
+    if !(1..=MAX_RECIPIENTS).contains(&recipients.len()) {
+        return Err(Rejection::invalid("recipients", format!("give 1 to {MAX_RECIPIENTS} addresses")));
+    }
+    let subject =
+        input::line(subject.unwrap_or_default(), 200).map_err(Rejection::of("subject"))?.map(Personal::from);
+    let mailing =
+        |recipient: Email| Mailing { batch_id, recipient: recipient.into(), subject: subject.clone() };
+    Ok(recipients.into_iter().map(mailing).collect())
+}
+
+impl Share {
+    pub fn change(&self, context: &Context, change: &Change) -> Result<Vec<Event>, Rejection> {
+        self.check_changeable(context.caller)?;
+        if self.revoked {
+            return Err(Rejection::conflict(
+                "revoked",
+                "This share is revoked, and that is final. Make a new one.",
+            ));
+        }
+        let fields = &change.fields;
+        if fields.file_id.or(fields.folder_id).is_some() && fields.target()? != self.target {
+            let field = if fields.file_id.is_some() { "file_id" } else { "folder_id" };
+            return Err(Rejection::invalid(field, "cannot be changed; make a new share"));
+        }
+        let rules = fields.over(self.rules.clone(), &context.owner.notices)?;
+        if (rules.kind == Kind::Upload) != (self.rules.kind == Kind::Upload) {
+            return Err(Rejection::invalid("kind", "cannot be changed to or from upload; make a new share"));
+        }
+        if rules.delivery.is_direct() != self.rules.delivery.is_direct() {
+            return Err(Rejection::invalid(
+                "delivery",
+                "cannot be changed to or from page; make a new share",
+            ));
+        }
+        // A rule that needs a page is not refused here: the direct link refuses its visitors instead.
+        check_rules(&rules, self.target)?;
+
+        let password = change.password_hash.clone().filter(|hash| hash.is_some() || self.password.is_some());
+        let slug_digest = self.slug.as_ref().and_then(Secret::get).map(|slug| slug.digest);
+        let slug = change.slug.clone().filter(|slug| slug.as_ref().map(|slug| slug.digest) != slug_digest);
+        let events = [
+            (fields.published == Some(false) && self.published).then_some(Event::ShareUnpublished {}),
+            (fields.disabled == Some(true) && !self.disabled).then_some(Event::ShareDisabled {}),
+            (rules != self.rules).then(|| Event::ShareRulesSet { rules: Box::new(rules) }),
+            password.map(|hash| Event::SharePasswordSet { hash: hash.map(Secret::from) }),
+            expiry(context, change)?
+                .filter(|expires_at| *expires_at != self.expires_at)
+                .map(|expires_at| Event::ShareExpirySet { expires_at }),
+            slug.map(|slug| Event::ShareSlugSet { slug: slug.map(Secret::from) }),
+            (fields.disabled == Some(false) && self.disabled).then_some(Event::ShareEnabled {}),
+            (fields.published == Some(true) && !self.published).then_some(Event::SharePublished {}),
+        ];
+        Ok(events.into_iter().flatten().collect())
+    }
+
+    pub fn revoke(&self, caller: &Caller) -> Result<Option<Event>, Rejection> {
+        self.check_changeable(caller)?;
+        Ok((!self.revoked).then_some(Event::ShareRevoked {}))
+    }
+
+    /// Ends all mail about this link.
+    pub fn unsubscribe(&self) -> Option<Event> {
+        let mut rules = self.rules.clone();
+        rules.notify.topics = Topics::default();
+        (rules != self.rules).then(|| Event::ShareRulesSet { rules: Box::new(rules) })
+    }
+
+    pub fn warn_of_expiry(&self, now: Time) -> Option<Event> {
+        let due = self.warn_at.is_some_and(|warn_at| warn_at <= now);
+        let expires_at = self.expires_at.filter(|_| due && self.rules.notify.topics.expiry)?;
+        (!self.is_withdrawn() && !self.is_expired(now)).then_some(Event::ShareExpiring { expires_at })
+    }
+
+    fn check_changeable(&self, caller: &Caller) -> Result<(), Rejection> {
+        if !caller.sees(self.owner_id) {
+            return Err(Rejection::NotFound(Self::NOUN));
+        }
+        caller.require(Scope::SharesWrite)
+    }
+}
+
+fn expiry(context: &Context, change: &Change) -> Result<Patch<Time>, Rejection> {
+    let read = |text: &Option<String>| {
+        input::expiry(text.as_deref().unwrap_or_default(), context.now, context.tenant.timezone)
+    };
+    change.fields.expires_at.as_ref().map(read).transpose().map_err(Rejection::of("expires_at"))
+}
+
+/// Refuses a rule that this kind of link would ignore.
+fn check_rules(rules: &Rules, target: Target) -> Result<(), Rejection> {
+    let is_upload = rules.kind == Kind::Upload;
+    let is_folder = matches!(target, Target::Folder(_));
+    let only_uploads = "applies only to links of kind upload";
+    [
+        (is_upload && !is_folder, "kind", "an upload link needs a folder_id to put files in"),
+        (rules.delivery.is_direct() && is_folder, "delivery", "a direct link serves one file, not a folder"),
+        (rules.watermark && rules.kind != Kind::View, "watermark", "applies only to links of kind view"),
+        (
+            is_upload && rules.max_downloads.is_some(),
+            "max_downloads",
+            "an upload link has no downloads; use max_files",
+        ),
+        (!is_upload && rules.max_files.is_some(), "max_files", only_uploads),
+        (!is_upload && rules.max_file_size.is_some(), "max_file_size", only_uploads),
+        (!is_upload && !rules.allowed_extensions.is_empty(), "allowed_extensions", only_uploads),
+    ]
+    .into_iter()
+    .find(|(broken, ..)| *broken)
+    .map_or(Ok(()), |(_, field, cause)| Err(Rejection::invalid(field, cause)))
+}
+
+fn check_direct(rules: &Rules) -> Result<(), Rejection> {
+    match rules.needs_page().filter(|_| rules.delivery.is_direct()) {
+        Some(field) => {
+            Err(Rejection::invalid(field, "needs a page, which a direct link lacks; use delivery \"page\""))
+        }
+        None => Ok(()),
+    }
+}
+
+fn check_mailable(change: &Change) -> Result<(), Rejection> {
+    if matches!(change.slug, Some(Some(_))) {
+        return Err(Rejection::invalid(
+            "slug",
+            "each recipient gets a link of their own, so they cannot share a slug",
+        ));
+    }
+    if change.fields.published == Some(false) {
+        return Err(Rejection::invalid("published", "a link that is mailed must be published"));
+    }
+    Ok(())
+}

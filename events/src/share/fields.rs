@@ -1,0 +1,174 @@
+//! A share's fields as an owner gives them, and how they become rules.
+
+use serde::Deserialize;
+
+use super::{Delivery, Kind, Notify, Rules, Target, Terms, Topics};
+use crate::input::{self, Email, EmailRule, Patch, TextList, patch};
+use crate::user::NoticePreferences;
+use crate::{Digest, ItemId, Personal, Rejection};
+
+/// The largest whole number that every JSON reader holds exactly.
+const MAX_COUNT: u64 = (1 << 53) - 1;
+
+/// In a change, an absent field keeps its value and `null` clears it.
+#[derive(Clone, Default, Deserialize, utoipa::ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ShareFields {
+    /// The file to share. Give this or `folder_id`; neither can change later.
+    pub file_id: Option<ItemId>,
+    pub folder_id: Option<ItemId>,
+    pub kind: Option<Kind>,
+    pub delivery: Option<Delivery>,
+    /// True at creation unless given.
+    pub published: Option<bool>,
+    pub disabled: Option<bool>,
+    #[serde(deserialize_with = "patch")]
+    pub password: Patch<String>,
+    /// 3 to 64 letters, digits and hyphens, used in the URL in place of the token.
+    #[serde(deserialize_with = "patch")]
+    pub slug: Patch<String>,
+    /// Shown in place of the file's name.
+    #[serde(deserialize_with = "patch")]
+    pub name: Patch<String>,
+    #[serde(deserialize_with = "patch")]
+    pub message: Patch<String>,
+    /// Text that a recipient must accept.
+    #[serde(deserialize_with = "patch")]
+    pub terms: Patch<String>,
+    /// A time, a date (the end of that day in the tenant's zone), or a phrase such as `+5 days`.
+    #[serde(deserialize_with = "patch")]
+    pub expires_at: Patch<String>,
+    #[serde(deserialize_with = "patch")]
+    pub max_views: Patch<u64>,
+    #[serde(deserialize_with = "patch")]
+    pub max_downloads: Patch<u64>,
+    /// Addresses and CIDR ranges.
+    #[serde(deserialize_with = "patch")]
+    pub allowed_ips: Patch<TextList>,
+    /// Addresses and `@domain`s. Without `require_email`, the visitor's word is taken.
+    #[serde(deserialize_with = "patch")]
+    pub allowed_emails: Patch<TextList>,
+    /// The visitor must type a code that is mailed to them.
+    #[serde(deserialize_with = "patch")]
+    pub require_email: Patch<bool>,
+    /// For `view` links: draws the visitor and the time into every picture.
+    #[serde(deserialize_with = "patch")]
+    pub watermark: Patch<bool>,
+    /// For `download` links. True unless given.
+    #[serde(deserialize_with = "patch")]
+    pub allow_preview: Patch<bool>,
+    /// For `upload` links: how many files it takes in all.
+    #[serde(deserialize_with = "patch")]
+    pub max_files: Patch<u64>,
+    /// For `upload` links: in bytes.
+    #[serde(deserialize_with = "patch")]
+    pub max_file_size: Patch<u64>,
+    /// For `upload` links: with or without the dot.
+    #[serde(deserialize_with = "patch")]
+    pub allowed_extensions: Patch<TextList>,
+    /// The owner's preference unless given.
+    #[serde(deserialize_with = "patch")]
+    pub notify: Patch<NotifyFields>,
+}
+
+/// What the owner is mailed about. A key left out is false.
+#[derive(Clone, Debug, Default, serde::Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct NotifyFields {
+    pub view: bool,
+    pub download: bool,
+    pub upload: bool,
+    /// The link expires within a day.
+    pub expiry: bool,
+    /// A cap is used up.
+    pub cap: bool,
+    /// Somebody keeps guessing the password.
+    pub guessing: bool,
+    /// Gets the mail instead of the owner.
+    pub email: Option<String>,
+}
+
+impl From<&Notify> for NotifyFields {
+    fn from(notify: &Notify) -> Self {
+        let Topics { view, download, upload, expiry, cap, guessing } = notify.topics;
+        let email = notify.email.as_ref().and_then(Personal::get).map(Email::to_string);
+        Self { view, download, upload, expiry, cap, guessing, email }
+    }
+}
+
+impl NotifyFields {
+    fn read(&self) -> Result<Notify, Rejection> {
+        let &Self { view, download, upload, expiry, cap, guessing, ref email } = self;
+        let email = email.as_deref().filter(|text| !text.trim().is_empty()).map(Email::parse).transpose();
+        Ok(Notify {
+            topics: Topics { view, download, upload, expiry, cap, guessing },
+            email: email.map_err(Rejection::of("notify.email"))?.map(Personal::from),
+        })
+    }
+}
+
+impl ShareFields {
+    pub fn target(&self) -> Result<Target, Rejection> {
+        match (self.file_id, self.folder_id) {
+            (Some(file), None) => Ok(Target::File(file)),
+            (None, Some(folder)) => Ok(Target::Folder(folder)),
+            (None, None) => Err(Rejection::invalid("file_id", "give file_id or folder_id")),
+            (Some(_), Some(_)) => Err(Rejection::invalid("folder_id", "give file_id or folder_id, not both")),
+        }
+    }
+
+    /// The rules that result when these fields are laid over `rules`.
+    pub(super) fn over(&self, mut rules: Rules, defaults: &NoticePreferences) -> Result<Rules, Rejection> {
+        rules.kind = self.kind.unwrap_or(rules.kind);
+        rules.delivery = self.delivery.unwrap_or(rules.delivery);
+        set(&mut rules.name, "name", &self.name, |text| Ok(input::line(text, 255)?.map(Personal::from)))?;
+        set(&mut rules.message, "message", &self.message, |text| {
+            Ok(input::paragraphs(text, 5_000)?.map(Personal::from))
+        })?;
+        set(&mut rules.terms, "terms", &self.terms, |text| {
+            Ok(input::paragraphs(text, 50_000)?.map(|text| Terms { sha256: Digest::of(&text), text }))
+        })?;
+        set(&mut rules.max_views, "max_views", &self.max_views, count)?;
+        set(&mut rules.max_downloads, "max_downloads", &self.max_downloads, count)?;
+        set(&mut rules.max_files, "max_files", &self.max_files, count)?;
+        set(&mut rules.max_file_size, "max_file_size", &self.max_file_size, count)?;
+        set(&mut rules.allowed_ips, "allowed_ips", &self.allowed_ips, |list| {
+            list.parse(|text| input::network(text).map(Personal::from))
+        })?;
+        set(&mut rules.allowed_emails, "allowed_emails", &self.allowed_emails, |list| {
+            list.parse(|text| EmailRule::parse(text).map(Personal::from))
+        })?;
+        set(&mut rules.allowed_extensions, "allowed_extensions", &self.allowed_extensions, |list| {
+            list.parse(input::extension)
+        })?;
+        set(&mut rules.require_email, "require_email", &self.require_email, |on| Ok(*on))?;
+        set(&mut rules.watermark, "watermark", &self.watermark, |on| Ok(*on))?;
+        set(&mut rules.hide_previews, "allow_preview", &self.allow_preview, |on| Ok(!on))?;
+        match &self.notify {
+            Some(Some(notify)) => rules.notify = notify.read()?,
+            Some(None) => rules.notify = Notify { topics: defaults.topics_for(rules.delivery), email: None },
+            None => {}
+        }
+        Ok(rules)
+    }
+}
+
+fn set<T: Default, Given>(
+    rule: &mut T,
+    field: &str,
+    given: &Patch<Given>,
+    read: impl Fn(&Given) -> Result<T, String>,
+) -> Result<(), Rejection> {
+    if let Some(given) = given {
+        *rule = given.as_ref().map_or_else(|| Ok(T::default()), read).map_err(Rejection::of(field))?;
+    }
+    Ok(())
+}
+
+fn count(given: &u64) -> Result<Option<u64>, String> {
+    match given {
+        0 => Err("must be at least 1; use null for no limit".to_owned()),
+        1..=MAX_COUNT => Ok(Some(*given)),
+        _ => Err(format!("must be at most {MAX_COUNT}")),
+    }
+}

@@ -1,0 +1,201 @@
+//! A link, its rules, and the commands that change them.
+
+mod commands;
+mod fields;
+mod rules;
+#[cfg(test)]
+mod tests;
+
+pub use commands::{Change, Context, MAX_RECIPIENTS, create, mailings};
+pub use fields::{NotifyFields, ShareFields};
+pub use rules::{Delivery, Kind, Notify, Rules, Terms, Topics};
+use serde::{Deserialize, Serialize};
+
+use crate::access::Usage;
+use crate::input::Email;
+use crate::{Digest, Entity, Event, ItemId, Personal, Recorded, Sealed, Secret, ShareId, Time, UserId};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Share {
+    pub id: ShareId,
+    /// The seq of the event that created the share.
+    pub seq: i64,
+    /// The seq of the last event that changed it.
+    pub revision: i64,
+    pub owner_id: UserId,
+    pub target: Target,
+    pub token: Secret<LinkName>,
+    pub slug: Option<Secret<LinkName>>,
+    pub mailing: Option<Mailing>,
+    pub rules: Rules,
+    pub password: Option<Secret<String>>,
+    /// Counts changes of the password. An access session is good for one version.
+    pub password_version: u32,
+    pub expires_at: Option<Time>,
+    /// When to warn the owner of the expiry, if that is still to come.
+    pub warn_at: Option<Time>,
+    pub published: bool,
+    pub disabled: bool,
+    pub revoked: bool,
+    pub created_at: Time,
+    pub updated_at: Time,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", content = "id", rename_all = "snake_case")]
+pub enum Target {
+    File(ItemId),
+    Folder(ItemId),
+}
+
+impl Target {
+    pub fn id(self) -> ItemId {
+        match self {
+            Self::File(id) | Self::Folder(id) => id,
+        }
+    }
+}
+
+/// The last part of a link's URL: a token or a slug.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LinkName {
+    /// What a request is matched against.
+    pub digest: Digest,
+    /// Lets the owner see the URL again.
+    pub sealed: Option<Sealed>,
+}
+
+impl LinkName {
+    pub fn digest_of(name: &str) -> Digest {
+        Digest::of_parts(&[b"link", name.as_bytes()])
+    }
+}
+
+/// Says that a link is one person's own, and is mailed to them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mailing {
+    /// The same for all links that were sent in one call.
+    pub batch_id: uuid::Uuid,
+    pub recipient: Personal<Email>,
+    pub subject: Option<Personal<String>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Draft,
+    Active,
+    Expired,
+    Exhausted,
+    Disabled,
+    Revoked,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Draft => "draft",
+            Self::Active => "active",
+            Self::Expired => "expired",
+            Self::Exhausted => "exhausted",
+            Self::Disabled => "disabled",
+            Self::Revoked => "revoked",
+        }
+    }
+}
+
+const EXPIRY_WARNING: chrono::TimeDelta = chrono::TimeDelta::hours(24);
+
+impl Share {
+    pub fn status(&self, usage: &Usage, now: Time) -> Status {
+        if self.revoked {
+            Status::Revoked
+        } else if !self.published {
+            Status::Draft
+        } else if self.disabled {
+            Status::Disabled
+        } else if self.is_expired(now) {
+            Status::Expired
+        } else if self.rules.used_up(usage).is_some() {
+            Status::Exhausted
+        } else {
+            Status::Active
+        }
+    }
+
+    pub fn is_expired(&self, now: Time) -> bool {
+        self.expires_at.is_some_and(|end| now >= end)
+    }
+
+    /// Whether this is the digest of the link's token, or of its present slug.
+    pub fn answers_to(&self, name: Digest) -> bool {
+        self.slug.iter().chain([&self.token]).filter_map(Secret::get).any(|own| own.digest == name)
+    }
+
+    /// Whether the owner has withdrawn the link, so that even transfers under way must stop.
+    pub fn is_withdrawn(&self) -> bool {
+        self.revoked || self.disabled || !self.published
+    }
+}
+
+impl Entity for Share {
+    type Id = ShareId;
+    const NOUN: &'static str = "share";
+
+    fn changed_by(recorded: &Recorded) -> Option<ShareId> {
+        let by_visitor = matches!(recorded.actor, crate::Actor::Visitor { .. });
+        (!by_visitor && recorded.event.name().starts_with("share.")).then_some(recorded.stream.into())
+    }
+
+    fn start(recorded: &Recorded) -> Option<Self> {
+        let Event::ShareCreated { owner_id, target, token, rules, mailing } = &recorded.event else {
+            return None;
+        };
+        Some(Self {
+            id: recorded.stream.into(),
+            seq: recorded.seq,
+            revision: recorded.seq,
+            owner_id: *owner_id,
+            target: *target,
+            token: token.clone(),
+            slug: None,
+            mailing: mailing.as_deref().cloned(),
+            rules: (**rules).clone(),
+            password: None,
+            password_version: 0,
+            expires_at: None,
+            warn_at: None,
+            published: false,
+            disabled: false,
+            revoked: false,
+            created_at: recorded.at,
+            updated_at: recorded.at,
+        })
+    }
+
+    fn apply(&mut self, recorded: &Recorded) {
+        self.revision = recorded.seq;
+        match &recorded.event {
+            Event::SharePublished {} => self.published = true,
+            Event::ShareUnpublished {} => self.published = false,
+            Event::ShareDisabled {} => self.disabled = true,
+            Event::ShareEnabled {} => self.disabled = false,
+            Event::ShareRevoked {} => self.revoked = true,
+            Event::SharePasswordSet { hash } => {
+                self.password = hash.clone();
+                self.password_version += 1;
+            }
+            Event::ShareExpirySet { expires_at } => {
+                self.expires_at = *expires_at;
+                // Whoever sets an expiry that is a day away needs no warning of it.
+                self.warn_at =
+                    expires_at.map(|end| end - EXPIRY_WARNING).filter(|warn_at| *warn_at > recorded.at);
+            }
+            Event::ShareSlugSet { slug } => self.slug = slug.clone(),
+            Event::ShareRulesSet { rules } => self.rules = (**rules).clone(),
+            Event::ShareExpiring { .. } => return self.warn_at = None,
+            _ => {}
+        }
+        self.updated_at = recorded.at;
+    }
+}

@@ -1,0 +1,160 @@
+use std::net::IpAddr;
+
+use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
+
+use crate::access::{Reason, Usage};
+use crate::input::{Email, EmailRule};
+use crate::{Digest, Personal};
+
+/// What a link gives and demands, apart from its password and expiry.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Rules {
+    pub kind: Kind,
+    pub delivery: Delivery,
+    pub name: Option<Personal<String>>,
+    pub message: Option<Personal<String>>,
+    pub terms: Option<Terms>,
+    pub max_views: Option<u64>,
+    pub max_downloads: Option<u64>,
+    pub allowed_ips: Vec<Personal<IpNet>>,
+    pub allowed_emails: Vec<Personal<EmailRule>>,
+    /// The visitor must prove their address with a mailed code.
+    pub require_email: bool,
+    pub watermark: bool,
+    /// Switches off the previews of a download link.
+    pub hide_previews: bool,
+    pub max_files: Option<u64>,
+    pub max_file_size: Option<u64>,
+    /// In lower case, without the first dot.
+    pub allowed_extensions: Vec<String>,
+    pub notify: Notify,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    #[default]
+    Download,
+    /// Shows rendered pictures, and never hands out the original.
+    View,
+    /// A drop box, which never shows what is in it.
+    Upload,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Delivery {
+    /// The URL is a landing page.
+    #[default]
+    Page,
+    /// The URL is the bytes, shown in the browser.
+    Inline,
+    /// The URL is the bytes, saved as a file.
+    Attachment,
+}
+
+impl Delivery {
+    pub fn is_direct(self) -> bool {
+        self != Self::Page
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Terms {
+    pub text: String,
+    pub sha256: Digest,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Notify {
+    pub topics: Topics,
+    /// Gets the mail instead of the owner.
+    pub email: Option<Personal<Email>>,
+}
+
+/// What an owner can be told about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Topics {
+    pub view: bool,
+    pub download: bool,
+    pub upload: bool,
+    /// The link expires within a day.
+    pub expiry: bool,
+    /// A cap is used up.
+    pub cap: bool,
+    /// Somebody keeps guessing the password.
+    pub guessing: bool,
+}
+
+impl Topics {
+    pub const ALL: Self =
+        Self { view: true, download: true, upload: true, expiry: true, cap: true, guessing: true };
+}
+
+impl Rules {
+    /// An erased entry allows nobody, so erasing the last one does not open the link.
+    pub fn allows_ip(&self, ip: IpAddr) -> bool {
+        self.allowed_ips.is_empty()
+            || self.allowed_ips.iter().filter_map(Personal::get).any(|net| net.contains(&ip))
+    }
+
+    pub fn allows_email(&self, email: &Email) -> bool {
+        self.allowed_emails.is_empty()
+            || self.allowed_emails.iter().filter_map(Personal::get).any(|rule| rule.allows(email))
+    }
+
+    pub fn allows_file_name(&self, name: &str) -> bool {
+        self.allowed_extensions.is_empty() || has_extension(name, &self.allowed_extensions)
+    }
+
+    pub fn asks_email(&self) -> bool {
+        self.require_email || !self.allowed_emails.is_empty()
+    }
+
+    pub fn shows_previews(&self) -> bool {
+        match self.kind {
+            Kind::View => true,
+            Kind::Download => !self.hide_previews,
+            Kind::Upload => false,
+        }
+    }
+
+    /// The field of a rule that only a page can apply.
+    pub fn needs_page(&self) -> Option<&'static str> {
+        [
+            (self.kind != Kind::Download, "kind"),
+            (self.require_email, "require_email"),
+            (!self.allowed_emails.is_empty(), "allowed_emails"),
+            (self.terms.is_some(), "terms"),
+        ]
+        .into_iter()
+        .find_map(|(applies, field)| applies.then_some(field))
+    }
+
+    /// The cap that keeps new visitors out, if one is used up.
+    pub fn used_up(&self, usage: &Usage) -> Option<Reason> {
+        [Reason::DownloadLimitReached, Reason::UploadLimitReached, Reason::ViewLimitReached]
+            .into_iter()
+            .find(|cap| self.left(*cap, usage) == Some(0))
+    }
+
+    /// How much is left of the cap that would be refused with this reason. `None` is no cap.
+    pub fn left(&self, cap: Reason, usage: &Usage) -> Option<u64> {
+        let (max, used) = match cap {
+            Reason::ViewLimitReached => (self.max_views, usage.views),
+            Reason::DownloadLimitReached => (self.max_downloads, usage.downloads),
+            Reason::UploadLimitReached => (self.max_files, usage.uploads),
+            _ => return None,
+        };
+        max.map(|max| max.saturating_sub(used))
+    }
+}
+
+/// `extensions` are in lower case, without the first dot.
+fn has_extension(name: &str, extensions: &[String]) -> bool {
+    let name = name.to_lowercase();
+    extensions.iter().any(|extension| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.')))
+}

@@ -1,0 +1,275 @@
+//! An event as it is stored: a body, personal items and a secret part.
+//!
+//! The body's exact bytes are the Merkle leaf. Where the event has a [`crate::Personal`] or a
+//! [`crate::Secret`] field, the body has `{"$personal": n}` or `{"$secret": n}`, and it commits to
+//! those parts by salted hash. So either can be blanked later without breaking a proof.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use chrono::SecondsFormat;
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::{Map, Value, json};
+use uuid::Uuid;
+
+use crate::parts::{PERSONAL_MARKER, SECRET_MARKER};
+use crate::{Actor, Digest, Recorded, TenantId, Time};
+
+pub const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stored {
+    /// One line of JSON: a [`Body`].
+    pub body: String,
+    /// One [`PersonalItem`] a line. An erased item leaves its line empty.
+    pub personal: Option<String>,
+    pub secret: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Body {
+    pub v: u32,
+    pub tenant: TenantId,
+    pub seq: i64,
+    #[serde(serialize_with = "with_microseconds")]
+    pub at: Time,
+    #[serde(rename = "type")]
+    pub name: String,
+    pub stream: Uuid,
+    pub actor: Actor,
+    pub data: Value,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub personal: Vec<Commitment>,
+    /// SHA-256 of the secret part's exact bytes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub secret: Option<Digest>,
+}
+
+/// What the body keeps of one personal item.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Commitment {
+    pub kind: String,
+    /// SHA-256 of the item's line.
+    pub hash: Digest,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PersonalItem {
+    pub salt: String,
+    pub value: Value,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct SecretPart {
+    salt: String,
+    values: Vec<Value>,
+}
+
+/// An event without its secrets, as people and other programs see it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Readable {
+    /// Its `data` has `null` in place of each personal item and secret.
+    pub body: Body,
+    /// Each personal item under its path in `data`, such as `visitor`; `null` once erased.
+    pub personal: Map<String, Value>,
+}
+
+impl Stored {
+    pub fn write(recorded: &Recorded, mut salt: impl FnMut() -> [u8; 16]) -> serde_json::Result<Self> {
+        let mut salt = || STANDARD_NO_PAD.encode(salt());
+        let mut data = serde_json::to_value(&recorded.event)?["data"].take();
+        let (mut lines, mut commitments, mut secrets) = (Vec::new(), Vec::new(), Vec::new());
+        visit_marked(&mut data, &mut Vec::new(), &mut |marker, _, field| {
+            let value = field["value"].take();
+            let index = if marker == SECRET_MARKER {
+                secrets.push(value);
+                secrets.len() - 1
+            } else {
+                let line = json!({ "salt": salt(), "value": value }).to_string();
+                let kind = field[marker].as_str().unwrap_or_default().to_owned();
+                commitments.push(Commitment { kind, hash: Digest::of(&line) });
+                lines.push(line);
+                lines.len() - 1
+            };
+            *field = json!({ marker: index });
+        });
+        let secret = (!secrets.is_empty())
+            .then(|| serde_json::to_string(&SecretPart { salt: salt(), values: secrets }))
+            .transpose()?;
+        let body = Body {
+            v: FORMAT_VERSION,
+            tenant: recorded.tenant,
+            seq: recorded.seq,
+            at: recorded.at,
+            name: recorded.event.name().to_owned(),
+            stream: recorded.stream,
+            actor: recorded.actor,
+            data,
+            personal: commitments,
+            secret: secret.as_ref().map(Digest::of),
+        };
+        let personal = (!lines.is_empty()).then(|| lines.join("\n"));
+        Ok(Self { body: serde_json::to_string(&body)?, personal, secret })
+    }
+
+    pub fn read(&self) -> serde_json::Result<Recorded> {
+        let mut body = self.body()?;
+        let personal = self.personal_values()?;
+        let secrets: SecretPart =
+            self.secret.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default();
+        visit_marked(&mut body.data, &mut Vec::new(), &mut |marker, _, field| {
+            let values = if marker == SECRET_MARKER { &secrets.values } else { &personal };
+            *field = Value::Object(Map::from_iter([("value".to_owned(), referred(values, &field[marker]))]));
+        });
+        let tagged = Map::from_iter([("type".to_owned(), body.name.into()), ("data".to_owned(), body.data)]);
+        Ok(Recorded {
+            tenant: body.tenant,
+            seq: body.seq,
+            at: body.at,
+            stream: body.stream,
+            actor: body.actor,
+            event: serde_json::from_value(tagged.into())?,
+        })
+    }
+
+    pub fn readable(&self) -> serde_json::Result<Readable> {
+        let mut body = self.body()?;
+        let values = self.personal_values()?;
+        let mut personal = Map::new();
+        visit_marked(&mut body.data, &mut Vec::new(), &mut |marker, path, field| {
+            if marker == PERSONAL_MARKER {
+                let path: Vec<_> = path.iter().map(Step::to_string).collect();
+                personal.insert(path.join("."), referred(&values, &field[marker]));
+            }
+            *field = Value::Null;
+        });
+        Ok(Readable { body, personal })
+    }
+
+    pub fn body(&self) -> serde_json::Result<Body> {
+        let body: Body = serde_json::from_str(&self.body)?;
+        if body.v > FORMAT_VERSION {
+            return Err(serde::de::Error::custom(format!("format {} needs a newer Sharelog", body.v)));
+        }
+        Ok(body)
+    }
+
+    /// The line of each personal item, in order; `None` where it was erased.
+    pub fn personal_lines(&self) -> impl Iterator<Item = Option<&str>> {
+        self.personal
+            .iter()
+            .flat_map(|lines| lines.split('\n'))
+            .map(|line| (!line.is_empty()).then_some(line))
+    }
+
+    fn personal_values(&self) -> serde_json::Result<Vec<Value>> {
+        let value = |line| serde_json::from_str::<PersonalItem>(line).map(|item| item.value);
+        self.personal_lines().map(|line| line.map_or(Ok(Value::Null), value)).collect()
+    }
+}
+
+fn referred(values: &[Value], index: &Value) -> Value {
+    index.as_u64().and_then(|index| values.get(index as usize)).cloned().unwrap_or_default()
+}
+
+enum Step<'a> {
+    Field(&'a str),
+    Index(usize),
+}
+
+impl std::fmt::Display for Step<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Field(name) => name.fmt(f),
+            Self::Index(index) => index.fmt(f),
+        }
+    }
+}
+
+/// Calls `found` with each marked object. Events have no maps with keys that a user chose, so a
+/// marker cannot be forged.
+fn visit_marked<'a>(
+    value: &'a mut Value,
+    path: &mut Vec<Step<'a>>,
+    found: &mut impl FnMut(&'static str, &[Step<'a>], &mut Value),
+) {
+    if let Some(marker) =
+        [PERSONAL_MARKER, SECRET_MARKER].into_iter().find(|marker| value.get(marker).is_some())
+    {
+        return found(marker, path, value);
+    }
+    let mut descend = |step, child| {
+        path.push(step);
+        visit_marked(child, path, found);
+        path.pop();
+    };
+    match value {
+        Value::Object(fields) => {
+            fields.iter_mut().for_each(|(name, child)| descend(Step::Field(name), child))
+        }
+        Value::Array(items) => {
+            items.iter_mut().enumerate().for_each(|(at, child)| descend(Step::Index(at), child))
+        }
+        _ => {}
+    }
+}
+
+fn with_microseconds<S: Serializer>(time: &Time, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&time.to_rfc3339_opts(SecondsFormat::Micros, true))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Story;
+
+    fn stored() -> (Recorded, Stored) {
+        let story = Story::sharing(json!({
+            "name": "Plan \"B\"\u{2028}",
+            "allowed_emails": ["pat@example.com", "sam@example.com"],
+        }));
+        let created =
+            story.log.into_iter().find(|recorded| recorded.event.name() == "share.created").unwrap();
+        let mut salts = 0..;
+        let stored = Stored::write(&created, || [salts.next().unwrap(); 16]).unwrap();
+        (created, stored)
+    }
+
+    #[test]
+    fn an_event_reads_back_as_it_was_written() {
+        let (recorded, stored) = stored();
+        assert_eq!(stored.read().unwrap(), recorded);
+    }
+
+    #[test]
+    fn the_body_holds_hashes_of_the_other_parts_and_none_of_their_content() {
+        let (_, stored) = stored();
+        for private in ["pat@", "Plan", "sealed token"] {
+            assert!(!stored.body.contains(private), "{private} is in {}", stored.body);
+        }
+        let body = stored.body().unwrap();
+        let hashes: Vec<_> = stored.personal_lines().flatten().map(Digest::of).collect();
+        assert_eq!(hashes.len(), 3);
+        assert_eq!(body.personal.iter().map(|item| item.hash).collect::<Vec<_>>(), hashes);
+        assert_eq!(body.secret, Some(Digest::of(stored.secret.unwrap())));
+    }
+
+    #[test]
+    fn erasing_one_item_leaves_the_others() {
+        let (_, mut stored) = stored();
+        let kept: Vec<_> = stored
+            .personal_lines()
+            .flatten()
+            .map(|line| if line.contains("pat@") { "" } else { line })
+            .collect();
+        stored.personal = Some(kept.join("\n"));
+
+        let personal = stored.readable().unwrap().personal;
+        assert_eq!(personal["rules.allowed_emails.0"], Value::Null);
+        assert_eq!(personal["rules.allowed_emails.1"], "sam@example.com");
+        let crate::Event::ShareCreated { rules, .. } = stored.read().unwrap().event else { panic!() };
+        assert_eq!(
+            rules.allowed_emails.iter().map(|rule| rule.get().is_some()).collect::<Vec<_>>(),
+            [false, true]
+        );
+    }
+}
