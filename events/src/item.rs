@@ -175,6 +175,12 @@ impl Item {
         Ok(Event::FileVersionAdded { blob })
     }
 
+    /// A file that the gate let into this folder through an upload link.
+    pub fn receive(&self, share: crate::ShareId, name: String, blob: Blob) -> Event {
+        let (owner_id, parent_id) = (self.owner_id, Some(self.id));
+        Event::FileUploaded { owner_id, parent_id, name: name.into(), blob, share_id: Some(share) }
+    }
+
     /// `levels` is how many levels of folders the item is and holds.
     pub fn move_to(
         &self,

@@ -1,1 +1,27 @@
-//! Sharelog's views: how events change them, and how they are queried.
+//! Sharelog's views: one module each, with how events change it and how it is queried.
+//!
+//! The [`inline`] views are written in the transaction that appends an event, and decisions read
+//! them. [`analytics`] follows the log a moment later. Every query takes its tenant.
+
+pub mod analytics;
+pub mod directory;
+pub mod inline;
+pub mod items;
+mod paging;
+pub mod people;
+pub mod sessions;
+pub mod shares;
+mod snapshot;
+mod usage;
+pub mod webhooks;
+
+pub use paging::{Page, Paging};
+pub use snapshot::{Key, Snapshot, find};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Database(#[from] sqlx::Error),
+    #[error(transparent)]
+    Rejected(#[from] events::Rejection),
+}

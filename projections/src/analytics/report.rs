@@ -1,0 +1,87 @@
+//! How the analytics are read.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use events::tenant::Tenant;
+use events::{ShareId, Time};
+use serde::Serialize;
+use sqlx::PgConnection;
+
+use super::Interval;
+
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
+pub struct Report {
+    /// Since the beginning, whatever the series covers.
+    pub totals: Counts,
+    pub interval: Interval,
+    /// The zone whose hours and days these are.
+    pub timezone: String,
+    /// Oldest first, with quiet hours and days too.
+    pub series: Vec<Bucket>,
+}
+
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema, sqlx::FromRow)]
+pub struct Bucket {
+    #[schema(value_type = String, format = DateTime)]
+    pub start: Time,
+    #[serde(flatten)]
+    #[sqlx(flatten)]
+    pub counts: Counts,
+}
+
+#[derive(Clone, Debug, Default, Serialize, utoipa::ToSchema, sqlx::FromRow)]
+pub struct Counts {
+    pub views: i64,
+    pub downloads: i64,
+    pub uploads: i64,
+    /// Distinct people: by email where it is known, else by address and user agent.
+    pub visitors: i64,
+    /// Recorded refusals by reason. One address is recorded once a minute for each link and reason.
+    #[sqlx(json)]
+    pub refusals: BTreeMap<String, i64>,
+}
+
+/// For one share, or with `None` for the whole tenant. The series has every bucket that `span` touches.
+pub async fn report(
+    db: &mut PgConnection,
+    tenant: &Tenant,
+    share: Option<ShareId>,
+    interval: Interval,
+    span: Range<Time>,
+) -> sqlx::Result<Report> {
+    let scope = share.map_or(tenant.id.0, |share| share.0);
+    let totals = sqlx::query_as(
+        "SELECT coalesce(sum(views), 0)::bigint AS views, coalesce(sum(downloads), 0)::bigint AS downloads,
+                coalesce(sum(uploads), 0)::bigint AS uploads, coalesce(sum(new_visitors), 0)::bigint AS visitors,
+                (SELECT coalesce(jsonb_object_agg(reason, count), '{}') FROM (
+                     SELECT reason, sum(count) AS count FROM refusals
+                     WHERE tenant_id = $1 AND scope = $2 AND daily GROUP BY reason) AS by_reason) AS refusals
+         FROM activity WHERE tenant_id = $1 AND scope = $2 AND daily",
+    )
+    .bind(tenant.id.0)
+    .bind(scope)
+    .fetch_one(&mut *db)
+    .await?;
+
+    let zone = tenant.timezone;
+    let starts = std::iter::successors(Some(interval.start(span.start, zone)), |start| {
+        Some(interval.next(*start, zone))
+    });
+    let series = sqlx::query_as(
+        "SELECT wanted.start, coalesce(views, 0) AS views, coalesce(downloads, 0) AS downloads,
+                coalesce(uploads, 0) AS uploads, coalesce(visitors, 0) AS visitors,
+                (SELECT coalesce(jsonb_object_agg(reason, count), '{}') FROM refusals
+                 WHERE (tenant_id, scope, daily, start) = ($1, $2, $3, wanted.start)) AS refusals
+         FROM unnest($4) AS wanted (start)
+         LEFT JOIN activity ON (tenant_id, scope, daily, activity.start) = ($1, $2, $3, wanted.start)
+         ORDER BY wanted.start",
+    )
+    .bind(tenant.id.0)
+    .bind(scope)
+    .bind(interval == Interval::Day)
+    .bind(starts.take_while(|start| *start < span.end).collect::<Vec<_>>())
+    .fetch_all(db)
+    .await?;
+    Ok(Report { totals, interval, timezone: zone.name().to_owned(), series })
+}

@@ -1,0 +1,72 @@
+//! Names that are unique in the installation, and lead to a tenant.
+//!
+//! A name is never given up. So a lookup can be cached for ever, and a link that was sent out can
+//! never come to show somebody else's file.
+
+use events::input::Email;
+use events::{Digest, Event, Recorded, Rejection, TenantId};
+use sqlx::PgConnection;
+use uuid::Uuid;
+
+use crate::{Error, Key};
+
+pub(crate) const TABLE: &str = "directory";
+
+pub fn tenant_name(name: &str) -> Digest {
+    Digest::of_parts(&[b"tenant", name.trim().to_lowercase().as_bytes()])
+}
+
+pub fn sign_in_address(email: &Email) -> Digest {
+    Digest::of_parts(&[b"user", email.as_str().as_bytes()])
+}
+
+pub fn api_key(key: &str) -> Digest {
+    Digest::of_parts(&[b"key", key.as_bytes()])
+}
+
+pub async fn lookup(db: &mut PgConnection, name: Digest) -> sqlx::Result<Option<Key>> {
+    let row: Option<(Uuid, Uuid)> = sqlx::query_as("SELECT tenant_id, id FROM directory WHERE digest = $1")
+        .bind(name.0)
+        .fetch_optional(db)
+        .await?;
+    Ok(row.map(|(tenant, id)| (TenantId(tenant), id)))
+}
+
+/// The name that an event claims, and the field that it came from.
+fn claim(event: &Event) -> Option<(Digest, &'static str)> {
+    Some(match event {
+        Event::TenantCreated { name, .. } => (tenant_name(name), "name"),
+        Event::UserCreated { email, .. } => (sign_in_address(email.get()?), "email"),
+        Event::KeyCreated { digest, .. } => (*digest.get()?, "key"),
+        Event::ShareCreated { token, .. } => (token.get()?.digest, "token"),
+        Event::ShareSlugSet { slug } => (slug.as_ref()?.get()?.digest, "slug"),
+        _ => return None,
+    })
+}
+
+pub(crate) async fn apply(db: &mut PgConnection, events: &[Recorded]) -> Result<(), Error> {
+    let claims: Vec<_> =
+        events.iter().filter_map(|recorded| Some((claim(&recorded.event)?, recorded))).collect();
+    if claims.is_empty() {
+        return Ok(());
+    }
+    let digests: Vec<_> = claims.iter().map(|((digest, _), _)| digest.0).collect();
+    let tenants: Vec<_> = claims.iter().map(|(_, recorded)| recorded.tenant.0).collect();
+    let ids: Vec<_> = claims.iter().map(|(_, recorded)| recorded.stream).collect();
+    let inserted =
+        sqlx::query("INSERT INTO directory SELECT * FROM unnest($1, $2, $3) ON CONFLICT DO NOTHING")
+            .bind(digests)
+            .bind(tenants)
+            .bind(ids)
+            .execute(&mut *db)
+            .await?;
+    if inserted.rows_affected() < claims.len() as u64 {
+        // A share may take back a slug that it had before.
+        for ((digest, field), recorded) in claims {
+            if lookup(db, digest).await? != Some((recorded.tenant, recorded.stream)) {
+                return Err(Rejection::Taken { field }.into());
+            }
+        }
+    }
+    Ok(())
+}

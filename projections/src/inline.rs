@@ -1,0 +1,46 @@
+//! The views that are updated in the same transaction as the log.
+
+use std::collections::{HashMap, HashSet};
+
+use events::Recorded;
+use events::access::{Session, Usage};
+use events::item::Item;
+use events::share::Share;
+use events::tenant::Tenant;
+use events::user::User;
+use events::webhook::Webhook;
+use sqlx::PgConnection;
+
+use crate::{Error, Key, Snapshot, directory};
+
+macro_rules! inline_views {
+    ($($entity:ty),* $(,)?) => {
+        pub const TABLES: &[&str] = &[directory::TABLE, $(<$entity>::TABLE),*];
+
+        /// Fails if an event claims a unique name that something else holds.
+        pub async fn apply(db: &mut PgConnection, events: &[Recorded]) -> Result<(), Error> {
+            directory::apply(db, events).await?;
+            $(evolve::<$entity>(db, events).await?;)*
+            Ok(())
+        }
+    };
+}
+
+inline_views![Tenant, User, events::key::Key, Item, Share, Usage, Session, Webhook];
+
+async fn evolve<E: Snapshot>(db: &mut PgConnection, events: &[Recorded]) -> sqlx::Result<()> {
+    let key_of = |recorded: &Recorded| E::changed_by(recorded).map(|id| (recorded.tenant, id.into()));
+    let keys: HashSet<Key> = events.iter().filter_map(key_of).collect();
+    if keys.is_empty() {
+        return Ok(());
+    }
+    let mut states: HashMap<Key, E> = E::load(db, &Vec::from_iter(keys)).await?.into_iter().collect();
+    for recorded in events {
+        if let Some(key) = key_of(recorded)
+            && let Some(state) = E::evolve(states.remove(&key), recorded)
+        {
+            states.insert(key, state);
+        }
+    }
+    E::save(db, &states.iter().map(|(key, state)| (*key, state)).collect::<Vec<_>>()).await
+}

@@ -1,0 +1,97 @@
+//! Files and folders.
+
+use events::item::Item;
+use events::{ItemId, TenantId, UserId};
+use sqlx::{PgConnection, QueryBuilder};
+
+use crate::snapshot::states;
+use crate::{Page, Paging, Snapshot};
+
+impl Snapshot for Item {
+    const TABLE: &'static str = "items";
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    /// `None` is the top.
+    pub parent: Option<ItemId>,
+    pub owner: Option<UserId>,
+    /// Only files, or only folders.
+    pub is_file: Option<bool>,
+    /// Only items with exactly this name.
+    pub name: Option<String>,
+}
+
+/// What is in a folder: folders first, then by name.
+pub async fn list(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    filter: &Filter,
+    paging: Paging,
+) -> sqlx::Result<Page<Item>> {
+    let mut query = QueryBuilder::new("SELECT state FROM items WHERE NOT deleted AND tenant_id = ");
+    query.push_bind(tenant.0);
+    match filter.parent {
+        Some(parent) => query.push(" AND parent_id = ").push_bind(parent.0),
+        None => query.push(" AND parent_id IS NULL"),
+    };
+    if let Some(owner) = filter.owner {
+        query.push(" AND owner_id = ").push_bind(owner.0);
+    }
+    if let Some(is_file) = filter.is_file {
+        query.push(" AND is_file = ").push_bind(is_file);
+    }
+    if let Some(name) = &filter.name {
+        query.push(" AND lower(name) = lower(").push_bind(name).push(") AND name = ").push_bind(name);
+    }
+    if let Some(last) = paging.cursor {
+        query.push(" AND (is_file, lower(name), seq) > (SELECT is_file, lower(name), seq FROM items WHERE tenant_id = ");
+        query.push_bind(tenant.0).push(" AND seq = ").push_bind(last).push(")");
+    }
+    query.push(" ORDER BY is_file, lower(name), seq LIMIT ").push_bind(paging.rows_to_fetch());
+    let rows = query.build_query_scalar().fetch_all(db).await?;
+    Ok(paging.page(states::<Item>(rows), |item| item.seq))
+}
+
+/// An item and the folders above it, nearest first. Empty if there is no such item.
+pub async fn lineage(db: &mut PgConnection, tenant: TenantId, id: ItemId) -> sqlx::Result<Vec<Item>> {
+    sqlx::query_scalar(
+        "WITH RECURSIVE line AS (
+             SELECT state, parent_id, 0 AS height FROM items WHERE tenant_id = $1 AND id = $2
+             UNION ALL
+             SELECT items.state, items.parent_id, height + 1
+             FROM line JOIN items ON items.tenant_id = $1 AND items.id = line.parent_id
+         )
+         SELECT state FROM line ORDER BY height",
+    )
+    .bind(tenant.0)
+    .bind(id.0)
+    .fetch_all(db)
+    .await
+    .map(states)
+}
+
+/// Everything below a folder, up to `limit` items. A folder comes before what is in it.
+pub async fn descendants(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    folder: ItemId,
+    limit: usize,
+) -> sqlx::Result<Vec<Item>> {
+    sqlx::query_scalar(
+        "WITH RECURSIVE tree AS (
+             SELECT id, state, is_file, seq, 1 AS depth FROM items WHERE tenant_id = $1 AND parent_id = $2 AND NOT deleted
+             UNION ALL
+             SELECT items.id, items.state, items.is_file, items.seq, depth + 1
+             FROM tree JOIN items ON items.tenant_id = $1 AND items.parent_id = tree.id
+             WHERE NOT tree.is_file AND NOT deleted
+         )
+         SELECT state FROM (SELECT * FROM tree LIMIT $3) AS found ORDER BY depth, seq",
+    )
+    .bind(tenant.0)
+    .bind(folder.0)
+    .bind(i64::try_from(limit).unwrap_or(i64::MAX))
+    .fetch_all(db)
+    .await
+    .map(states)
+}

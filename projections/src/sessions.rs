@@ -1,0 +1,79 @@
+//! Access sessions.
+
+use events::access::Session;
+use events::{ShareId, TenantId};
+use sqlx::PgConnection;
+use uuid::Uuid;
+
+use crate::snapshot::columns;
+use crate::{Key, Page, Paging, Snapshot};
+
+impl Snapshot for Session {
+    const TABLE: &'static str = "sessions";
+
+    async fn save(db: &mut PgConnection, rows: &[(Key, &Self)]) -> sqlx::Result<()> {
+        let (tenants, ids) = columns(rows.iter().map(|(key, _)| *key));
+        let sessions = || rows.iter().map(|(_, session)| *session);
+        let states: serde_json::Result<Vec<_>> = sessions().map(serde_json::to_string).collect();
+        sqlx::query(
+            "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)
+             ON CONFLICT (tenant_id, id) DO UPDATE
+             SET (fingerprint, pending, state) = (excluded.fingerprint, excluded.pending, excluded.state)",
+        )
+        .bind(tenants)
+        .bind(ids)
+        .bind(sessions().map(|session| session.share_id.0).collect::<Vec<_>>())
+        .bind(sessions().map(|session| session.seq).collect::<Vec<_>>())
+        .bind(sessions().map(Session::fingerprint).collect::<Vec<_>>())
+        .bind(sessions().map(Session::is_pending).collect::<Vec<_>>())
+        .bind(states.map_err(|error| sqlx::Error::Encode(error.into()))?)
+        .execute(db)
+        .await
+        .map(drop)
+    }
+}
+
+/// The latest cookieless session with each of these fingerprints, where there is one.
+pub async fn by_fingerprint(
+    db: &mut PgConnection,
+    fingerprints: &[Key],
+) -> sqlx::Result<Vec<(Key, Session)>> {
+    let (tenants, fingerprints) = columns(fingerprints.iter().copied());
+    let rows: Vec<(Uuid, Uuid, String)> = sqlx::query_as(
+        "SELECT tenant_id, fingerprint, state FROM unnest($1, $2) AS wanted (tenant_id, fingerprint),
+         LATERAL (SELECT state FROM sessions WHERE (tenant_id, fingerprint) = (wanted.tenant_id, wanted.fingerprint)
+                  ORDER BY seq DESC LIMIT 1) found",
+    )
+    .bind(tenants)
+    .bind(fingerprints)
+    .fetch_all(db)
+    .await?;
+    rows.into_iter()
+        .map(|(tenant, fingerprint, state)| Ok(((tenant.into(), fingerprint), parse(&state)?)))
+        .collect()
+}
+
+/// Newest first, without those who never typed their code.
+pub async fn list(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    share: ShareId,
+    paging: Paging,
+) -> sqlx::Result<Page<Session>> {
+    let rows: Vec<String> = sqlx::query_scalar(
+        "SELECT state FROM sessions WHERE tenant_id = $1 AND share_id = $2 AND seq < $3 AND NOT pending
+         ORDER BY seq DESC LIMIT $4",
+    )
+    .bind(tenant.0)
+    .bind(share.0)
+    .bind(paging.before())
+    .bind(paging.rows_to_fetch())
+    .fetch_all(db)
+    .await?;
+    let sessions = rows.iter().map(|state| parse(state)).collect::<sqlx::Result<_>>()?;
+    Ok(paging.page(sessions, |session| session.seq))
+}
+
+fn parse(state: &str) -> sqlx::Result<Session> {
+    serde_json::from_str(state).map_err(|error| sqlx::Error::Decode(error.into()))
+}

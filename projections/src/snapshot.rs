@@ -1,0 +1,61 @@
+//! A table with one row for each entity of a kind, so that loading one never replays its events.
+
+use events::{Entity, TenantId};
+use sqlx::types::Json;
+use sqlx::{AssertSqlSafe, PgConnection};
+use uuid::Uuid;
+
+pub type Key = (TenantId, Uuid);
+
+/// By default the table has the columns `tenant_id`, `id` and `state`.
+pub trait Snapshot: Entity {
+    const TABLE: &'static str;
+
+    /// Reads those of the keys that exist.
+    fn load(
+        db: &mut PgConnection,
+        keys: &[Key],
+    ) -> impl Future<Output = sqlx::Result<Vec<(Key, Self)>>> + Send {
+        async move {
+            let (tenants, ids) = columns(keys.iter().copied());
+            let sql = format!(
+                "SELECT tenant_id, id, state FROM unnest($1, $2) AS wanted (tenant_id, id),
+                 LATERAL (SELECT state::json FROM {} WHERE (tenant_id, id) = (wanted.tenant_id, wanted.id) LIMIT 1) found",
+                Self::TABLE
+            );
+            let rows: Vec<(Uuid, Uuid, Json<Self>)> =
+                sqlx::query_as(AssertSqlSafe(sql)).bind(tenants).bind(ids).fetch_all(db).await?;
+            Ok(rows.into_iter().map(|(tenant, id, state)| ((tenant.into(), id), state.0)).collect())
+        }
+    }
+
+    /// Inserts or replaces. No key may come twice.
+    fn save(db: &mut PgConnection, rows: &[(Key, &Self)]) -> impl Future<Output = sqlx::Result<()>> + Send {
+        async move {
+            let (tenants, ids) = columns(rows.iter().map(|(key, _)| *key));
+            let states: Vec<_> = rows.iter().map(|(_, state)| Json(state)).collect();
+            let sql = format!(
+                "INSERT INTO {} (tenant_id, id, state) SELECT * FROM unnest($1, $2, $3)
+                 ON CONFLICT (tenant_id, id) DO UPDATE SET state = excluded.state",
+                Self::TABLE
+            );
+            sqlx::query(AssertSqlSafe(sql)).bind(tenants).bind(ids).bind(states).execute(db).await.map(drop)
+        }
+    }
+}
+
+pub async fn find<E: Snapshot>(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    id: E::Id,
+) -> sqlx::Result<Option<E>> {
+    Ok(E::load(db, &[(tenant, id.into())]).await?.pop().map(|(_, state)| state))
+}
+
+pub(crate) fn columns(keys: impl Iterator<Item = Key>) -> (Vec<Uuid>, Vec<Uuid>) {
+    keys.map(|(tenant, id)| (tenant.0, id)).unzip()
+}
+
+pub(crate) fn states<T>(rows: Vec<Json<T>>) -> Vec<T> {
+    rows.into_iter().map(|state| state.0).collect()
+}
