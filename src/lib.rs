@@ -1,7 +1,23 @@
 //! Sharelog: share links with an audit trail that can be proved.
+//!
+//! Imports point one way: `cli` → `server` → `api`, `web` → `http` → `app` → `log`, `storage` →
+//! `projections` → `events`. docs/architecture.md has the reasons.
 
+pub mod api;
+pub mod app;
 pub mod cli;
+pub mod clock;
 pub mod embedded;
+mod error;
+pub mod http;
+pub mod keyring;
+pub mod log;
 pub mod notify;
+pub mod server;
+pub mod settings;
 pub mod storage;
 pub mod tls;
+pub mod web;
+pub mod working;
+
+pub use error::{Error, Result};

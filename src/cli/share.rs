@@ -120,11 +120,11 @@ pub async fn run(args: Args) -> anyhow::Result<()> {
         }
     };
 
-    if !args.to.is_empty() {
-        fields.insert("recipients".into(), json!(trimmed(&args.to)));
-    }
-    let route = if args.to.is_empty() { "shares" } else { "shares/send" };
-    match client.json(client.request(Method::POST, route).json(&fields)).await {
+    let (route, body) = match args.to.is_empty() {
+        true => ("shares", json!(fields)),
+        false => ("shares/send", json!({ "recipients": trimmed(&args.to), "share": fields })),
+    };
+    match client.json(client.request(Method::POST, route).json(&body)).await {
         Ok(reply) => print(&reply, args.json),
         Err(error) if error.is::<Refused>() => {
             upload.undo().await;

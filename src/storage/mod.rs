@@ -1,4 +1,7 @@
 //! File contents: storing, packing and picturing them.
 
+pub mod blobs;
 pub mod preview;
 pub mod zip;
+
+pub type ByteStream = futures_util::stream::BoxStream<'static, std::io::Result<bytes::Bytes>>;

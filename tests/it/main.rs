@@ -2,6 +2,7 @@
 
 pub mod support;
 
+mod api;
 mod embedded;
 mod notify;
 mod rendering;

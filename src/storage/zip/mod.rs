@@ -10,7 +10,7 @@ use std::{io, vec};
 
 use bytes::{Bytes, BytesMut};
 use chrono::{DateTime, Utc};
-use futures_util::stream::{self, BoxStream};
+use futures_util::stream::{self};
 use futures_util::{StreamExt, TryStreamExt};
 
 use self::format::{Directory, Record};
@@ -19,7 +19,7 @@ use self::names::Names;
 /// Headers and small files are gathered into pieces of about this size.
 const PIECE: usize = 64 * 1024;
 
-type ByteStream = BoxStream<'static, io::Result<Bytes>>;
+use super::ByteStream;
 
 /// A file or folder to put in an archive.
 #[derive(Debug, Clone)]

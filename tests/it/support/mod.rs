@@ -1,5 +1,6 @@
 //! The test rig: real services on loopback, and the means to break them.
 
+pub mod client;
 pub mod hooks;
 pub mod nats;
 pub mod port;
@@ -7,8 +8,11 @@ pub mod postgres;
 pub mod proxy;
 pub mod rerun;
 pub mod scratch;
+pub mod server;
 pub mod smtp;
 pub mod tls;
 mod wait;
 
+pub use client::{Client, Owner, Reply, Share, text};
+pub use server::{Node, Server};
 pub use wait::{until, until_within};

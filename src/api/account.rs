@@ -1,0 +1,195 @@
+//! The caller's tenant, its users, and API keys.
+
+use axum::http::StatusCode;
+use chrono::{DateTime, Utc};
+use events::input::{self, Email};
+use events::key::{Key, NewKey};
+use events::tenant::Tenant;
+use events::user::{NoticePreferences, User};
+use events::{KeyId, Personal, Rejection, Role, Scope, TenantId, UserId};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Auth, Created, List, Routes, created};
+use crate::http::AppState;
+use crate::http::extract::{Json, PageQuery, Paged, Path};
+use crate::{Result, clock};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(get_me))
+        .routes(routes!(set_notices))
+        .routes(routes!(get_tenant, change_tenant))
+        .routes(routes!(list_users, add_user))
+        .routes(routes!(list_keys, create_key))
+        .routes(routes!(revoke_key))
+}
+
+#[derive(Serialize, ToSchema)]
+struct UserOut {
+    id: UserId,
+    email: Option<Email>,
+    name: Option<String>,
+    role: Role,
+    notices: NoticePreferences,
+    created_at: DateTime<Utc>,
+}
+
+impl From<User> for UserOut {
+    fn from(user: User) -> Self {
+        Self {
+            id: user.id,
+            email: user.email.get().cloned(),
+            name: user.name.as_ref().and_then(Personal::get).cloned(),
+            role: user.role,
+            notices: user.notices,
+            created_at: user.created_at,
+        }
+    }
+}
+
+/// The user whose key this is
+#[utoipa::path(get, path = "/v1/me", tag = "account", responses((status = 200, body = UserOut)))]
+async fn get_me(app: AppState, Auth(caller): Auth) -> Result<Json<UserOut>> {
+    Ok(Json(app.log.get::<User>(caller.tenant, caller.user).await?.into()))
+}
+
+/// Set what your new links tell you about, and how often mail comes
+#[utoipa::path(put, path = "/v1/me/notices", tag = "account", responses((status = 200, body = UserOut)))]
+async fn set_notices(
+    app: AppState,
+    Auth(caller): Auth,
+    Json(notices): Json<NoticePreferences>,
+) -> Result<Json<UserOut>> {
+    Ok(Json(app.set_notices(&caller, notices).await?.into()))
+}
+
+#[derive(Serialize, ToSchema)]
+struct TenantOut {
+    id: TenantId,
+    name: String,
+    timezone: String,
+    created_at: DateTime<Utc>,
+}
+
+impl From<Tenant> for TenantOut {
+    fn from(tenant: Tenant) -> Self {
+        Self {
+            id: tenant.id,
+            name: tenant.name,
+            timezone: tenant.timezone.name().to_owned(),
+            created_at: tenant.created_at,
+        }
+    }
+}
+
+/// Your tenant
+#[utoipa::path(get, path = "/v1/tenant", tag = "account", responses((status = 200, body = TenantOut)))]
+async fn get_tenant(app: AppState, Auth(caller): Auth) -> Result<Json<TenantOut>> {
+    Ok(Json(app.tenant(caller.tenant).await?.into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct TenantIn {
+    /// Such as `Europe/Berlin`.
+    timezone: String,
+}
+
+/// Change your tenant
+#[utoipa::path(patch, path = "/v1/tenant", tag = "account", responses((status = 200, body = TenantOut)))]
+async fn change_tenant(
+    app: AppState,
+    Auth(caller): Auth,
+    Json(tenant): Json<TenantIn>,
+) -> Result<Json<TenantOut>> {
+    Ok(Json(app.set_timezone(&caller, &tenant.timezone).await?.into()))
+}
+
+/// List the tenant's users
+#[utoipa::path(get, path = "/v1/users", tag = "account", params(PageQuery), responses((status = 200, body = List<UserOut>)))]
+async fn list_users(app: AppState, Auth(caller): Auth, Paged(paging): Paged) -> Result<Json<List<UserOut>>> {
+    Ok(List::page(app.users(&caller, paging).await?))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct UserIn {
+    email: String,
+    name: Option<String>,
+    /// `member` unless given.
+    role: Option<Role>,
+}
+
+/// Add a user
+#[utoipa::path(post, path = "/v1/users", tag = "account", responses((status = 201, body = UserOut)))]
+async fn add_user(app: AppState, Auth(caller): Auth, Json(user): Json<UserIn>) -> Result<Created<UserOut>> {
+    Ok(created(
+        app.add_user(&caller, &user.email, user.name.as_deref(), user.role.unwrap_or(Role::Member)).await?,
+    ))
+}
+
+#[derive(Serialize, ToSchema)]
+struct KeyOut {
+    id: KeyId,
+    user_id: UserId,
+    name: String,
+    /// Empty means all that the user's role allows.
+    scopes: Vec<Scope>,
+    expires_at: Option<DateTime<Utc>>,
+    revoked: bool,
+    created_at: DateTime<Utc>,
+    /// Only in the reply that creates the key.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    api_key: Option<String>,
+}
+
+impl From<Key> for KeyOut {
+    fn from(key: Key) -> Self {
+        let Key { id, user_id, name, scopes, expires_at, revoked, created_at, .. } = key;
+        Self {
+            id,
+            user_id,
+            name: name.as_str().to_owned(),
+            scopes,
+            expires_at,
+            revoked,
+            created_at,
+            api_key: None,
+        }
+    }
+}
+
+/// List your API keys; for an admin or auditor, everybody's
+#[utoipa::path(get, path = "/v1/keys", tag = "account", params(PageQuery), responses((status = 200, body = List<KeyOut>)))]
+async fn list_keys(app: AppState, Auth(caller): Auth, Paged(paging): Paged) -> Result<Json<List<KeyOut>>> {
+    Ok(List::page(app.keys(&caller, paging).await?))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct KeyIn {
+    name: String,
+    #[serde(default)]
+    scopes: Vec<Scope>,
+    /// A time, a date, or a phrase such as `+90 days`.
+    expires_at: Option<String>,
+}
+
+/// Make an API key for yourself
+#[utoipa::path(post, path = "/v1/keys", tag = "account", responses((status = 201, body = KeyOut)))]
+async fn create_key(app: AppState, Auth(caller): Auth, Json(key): Json<KeyIn>) -> Result<Created<KeyOut>> {
+    let zone = app.tenant(caller.tenant).await?.timezone;
+    let expires_at = input::expiry(&key.expires_at.unwrap_or_default(), clock::now(), zone)
+        .map_err(Rejection::of("expires_at"))?;
+    let (key, text) =
+        app.create_key(&caller, NewKey { name: key.name, scopes: key.scopes, expires_at }).await?;
+    Ok(created(KeyOut { api_key: Some(text), ..key.into() }))
+}
+
+/// Revoke an API key
+#[utoipa::path(delete, path = "/v1/keys/{id}", tag = "account", responses((status = 204)))]
+async fn revoke_key(app: AppState, Auth(caller): Auth, Path(id): Path<KeyId>) -> Result<StatusCode> {
+    app.revoke_key(&caller, id).await.map(|()| StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,113 @@
+//! Folders.
+
+use axum::http::StatusCode;
+use chrono::{DateTime, Utc};
+use events::input::{Patch, patch};
+use events::item::Item;
+use events::{ItemId, UserId};
+use projections::items::Filter;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::{Auth, Created, List, Routes, created};
+use crate::Result;
+use crate::app::{ItemKind, Move};
+use crate::http::AppState;
+use crate::http::extract::{Json, PageQuery, Paged, Path, Query};
+
+pub fn routes() -> Routes {
+    Routes::new().routes(routes!(create_folder, list_folders)).routes(routes!(
+        get_folder,
+        move_folder,
+        delete_folder
+    ))
+}
+
+#[derive(Serialize, ToSchema)]
+struct FolderOut {
+    id: ItemId,
+    name: String,
+    parent_id: Option<ItemId>,
+    owner_id: UserId,
+    created_at: DateTime<Utc>,
+}
+
+impl From<Item> for FolderOut {
+    fn from(Item { id, name, parent_id, owner_id, created_at, .. }: Item) -> Self {
+        Self { id, name: name.as_str().to_owned(), parent_id, owner_id, created_at }
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewFolderIn {
+    name: String,
+    parent_id: Option<ItemId>,
+}
+
+/// Make a folder
+#[utoipa::path(post, path = "/v1/folders", tag = "files", responses((status = 201, body = FolderOut)))]
+async fn create_folder(
+    app: AppState,
+    Auth(caller): Auth,
+    Json(folder): Json<NewFolderIn>,
+) -> Result<Created<FolderOut>> {
+    Ok(created(app.create_folder(&caller, &folder.name, folder.parent_id).await?))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct FoldersQuery {
+    /// The top level unless given.
+    parent_id: Option<ItemId>,
+}
+
+/// List the folders in a folder, by name
+#[utoipa::path(get, path = "/v1/folders", tag = "files", params(FoldersQuery, PageQuery), responses((status = 200, body = List<FolderOut>)))]
+async fn list_folders(
+    app: AppState,
+    Auth(caller): Auth,
+    Query(query): Query<FoldersQuery>,
+    Paged(paging): Paged,
+) -> Result<Json<List<FolderOut>>> {
+    let filter = Filter { parent: query.parent_id, is_file: Some(false), ..Filter::default() };
+    Ok(List::page(app.items(&caller, filter, paging).await?))
+}
+
+/// A folder's details
+#[utoipa::path(get, path = "/v1/folders/{id}", tag = "files", responses((status = 200, body = FolderOut)))]
+async fn get_folder(app: AppState, Auth(caller): Auth, Path(id): Path<ItemId>) -> Result<Json<FolderOut>> {
+    Ok(Json(app.item(&caller, id, ItemKind::Folder).await?.into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct FolderIn {
+    name: Option<String>,
+    /// `null` is the top level.
+    #[serde(default, deserialize_with = "patch")]
+    parent_id: Patch<ItemId>,
+}
+
+/// Rename or move a folder
+#[utoipa::path(patch, path = "/v1/folders/{id}", tag = "files", responses((status = 200, body = FolderOut)))]
+async fn move_folder(
+    app: AppState,
+    Auth(caller): Auth,
+    Path(id): Path<ItemId>,
+    Json(to): Json<FolderIn>,
+) -> Result<Json<FolderOut>> {
+    Ok(Json(
+        app.move_item(&caller, id, ItemKind::Folder, Move { name: to.name, folder: to.parent_id })
+            .await?
+            .into(),
+    ))
+}
+
+/// Delete a folder and all that is in it
+#[utoipa::path(delete, path = "/v1/folders/{id}", tag = "files", responses((status = 204)))]
+async fn delete_folder(app: AppState, Auth(caller): Auth, Path(id): Path<ItemId>) -> Result<StatusCode> {
+    app.delete_item(&caller, id, ItemKind::Folder).await.map(|_| StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,92 @@
+//! The native API, under `/v1`. A handler translates a request into a use case, and its result back.
+
+mod account;
+mod files;
+mod folders;
+mod idempotency;
+mod openapi;
+mod reports;
+mod shares;
+
+use std::sync::Arc;
+
+use axum::extract::{FromRequestParts, Request};
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use axum::middleware::{self, Next};
+use axum::response::Response;
+use axum::routing::get;
+use events::Caller;
+use projections::Page;
+use serde::Serialize;
+use utoipa_axum::router::OpenApiRouter;
+
+use crate::app::{App, rate};
+use crate::http::extract::Json;
+use crate::http::{AppState, Router, credentials};
+use crate::{Error, Result};
+
+type Routes = OpenApiRouter<Arc<App>>;
+
+const NO_KEY: Error =
+    Error::Unauthenticated("Send an API key in the header \"Authorization: Bearer <key>\".");
+
+fn routes() -> Routes {
+    Routes::new()
+        .merge(account::routes())
+        .merge(files::routes())
+        .merge(folders::routes())
+        .merge(shares::routes())
+        .merge(reports::routes())
+}
+
+pub fn router(app: &Arc<App>) -> Router {
+    let (router, document) = routes().split_for_parts();
+    let document = Arc::new(openapi::complete(document, &app.urls));
+    router
+        .route_layer(middleware::from_fn_with_state(app.clone(), idempotency::once))
+        .route_layer(middleware::from_fn_with_state(app.clone(), authenticate))
+        .route("/v1/openapi.json", get(async move || Json(document.clone())))
+}
+
+async fn authenticate(app: AppState, mut request: Request, next: Next) -> Result<Response> {
+    let caller = app.authenticate(credentials::bearer(request.headers()).ok_or(NO_KEY)?).await?;
+    app.rate.check(rate::OWNER, caller.user)?;
+    request.extensions_mut().insert(caller);
+    Ok(next.run(request).await)
+}
+
+/// Whose key came with the request.
+struct Auth(Caller);
+
+impl<S: Sync> FromRequestParts<S> for Auth {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        parts.extensions.remove().map(Self).ok_or(NO_KEY)
+    }
+}
+
+#[derive(Serialize, utoipa::ToSchema)]
+struct List<T> {
+    data: Vec<T>,
+    /// Pass it as `cursor` for the next page. `null` on the last.
+    next_cursor: Option<String>,
+}
+
+impl<T> List<T> {
+    fn page<Row: Into<T>>(page: Page<Row>) -> Json<Self> {
+        let Page { rows, next } = page.map(Into::into);
+        Json(Self { data: rows, next_cursor: next.map(|cursor| cursor.to_string()) })
+    }
+
+    fn whole<Row: Into<T>>(rows: Vec<Row>) -> Json<Self> {
+        Self::page(Page { rows, next: None })
+    }
+}
+
+type Created<T> = (StatusCode, Json<T>);
+
+fn created<T>(thing: impl Into<T>) -> Created<T> {
+    (StatusCode::CREATED, Json(thing.into()))
+}

@@ -1,0 +1,259 @@
+//! Making, changing and listing links.
+
+use chrono::{DateTime, Utc};
+use events::input::{self, Email, EmailRule, TextList};
+use events::share::{Delivery, Kind, NotifyFields, ShareFields, Status, Target};
+use events::{Digest, ItemId, Personal, Rejection, ShareId, UserId};
+use projections::shares::{Expiry, Filter, Protection};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use super::{Auth, Created, List, Routes, created};
+use crate::Result;
+use crate::app::ShareView;
+use crate::http::AppState;
+use crate::http::extract::{Json, PageQuery, Paged, Path, Query};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(create_share, list_shares))
+        .routes(routes!(send_share))
+        .routes(routes!(get_share, change_share))
+        .routes(routes!(publish_share))
+        .routes(routes!(unpublish_share))
+        .routes(routes!(disable_share))
+        .routes(routes!(enable_share))
+        .routes(routes!(revoke_share))
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ShareOut {
+    id: ShareId,
+    /// `null` for an auditor.
+    url: Option<String>,
+    status: Status,
+    owner_id: UserId,
+    file_id: Option<ItemId>,
+    folder_id: Option<ItemId>,
+    /// The name of the file or folder.
+    target_name: String,
+    kind: Kind,
+    delivery: Delivery,
+    published: bool,
+    disabled: bool,
+    has_password: bool,
+    slug: Option<String>,
+    name: Option<String>,
+    message: Option<String>,
+    terms: Option<String>,
+    terms_sha256: Option<Digest>,
+    expires_at: Option<DateTime<Utc>>,
+    max_views: Option<u64>,
+    max_downloads: Option<u64>,
+    /// An entry that was erased is `null`, and allows nobody.
+    allowed_ips: Vec<Option<String>>,
+    allowed_emails: Vec<Option<EmailRule>>,
+    require_email: bool,
+    watermark: bool,
+    allow_preview: bool,
+    max_files: Option<u64>,
+    max_file_size: Option<u64>,
+    allowed_extensions: Vec<String>,
+    notify: NotifyFields,
+    /// Whom this link was mailed to.
+    recipient: Option<Email>,
+    /// The same for all links that were mailed in one call.
+    batch_id: Option<Uuid>,
+    view_count: u64,
+    download_count: u64,
+    upload_count: u64,
+    last_accessed_at: Option<DateTime<Utc>>,
+    created_at: DateTime<Utc>,
+    updated_at: DateTime<Utc>,
+    /// Ways in which the link will not do what you may expect.
+    warnings: Vec<String>,
+}
+
+impl From<ShareView> for ShareOut {
+    fn from(view: ShareView) -> Self {
+        let warnings = view.warnings();
+        let ShareView { share, usage, target, status, slug, url, .. } = view;
+        let rules = share.rules;
+        let text = |text: &Option<Personal<String>>| text.as_ref().and_then(Personal::get).cloned();
+        Self {
+            id: share.id,
+            url,
+            status,
+            owner_id: share.owner_id,
+            file_id: matches!(share.target, Target::File(_)).then_some(target.id),
+            folder_id: matches!(share.target, Target::Folder(_)).then_some(target.id),
+            target_name: target.name.as_str().to_owned(),
+            kind: rules.kind,
+            delivery: rules.delivery,
+            published: share.published,
+            disabled: share.disabled,
+            has_password: share.password.is_some(),
+            slug,
+            name: text(&rules.name),
+            message: text(&rules.message),
+            terms_sha256: rules.terms.as_ref().map(|terms| terms.sha256),
+            terms: rules.terms.map(|terms| terms.text),
+            expires_at: share.expires_at,
+            max_views: rules.max_views,
+            max_downloads: rules.max_downloads,
+            allowed_ips: rules
+                .allowed_ips
+                .iter()
+                .map(|network| network.get().map(ToString::to_string))
+                .collect(),
+            allowed_emails: rules.allowed_emails.iter().map(|rule| rule.get().cloned()).collect(),
+            require_email: rules.require_email,
+            watermark: rules.watermark,
+            allow_preview: !rules.hide_previews,
+            max_files: rules.max_files,
+            max_file_size: rules.max_file_size,
+            allowed_extensions: rules.allowed_extensions,
+            notify: (&rules.notify).into(),
+            recipient: share.mailing.as_ref().and_then(|mailing| mailing.recipient.get()).cloned(),
+            batch_id: share.mailing.map(|mailing| mailing.batch_id),
+            view_count: usage.views,
+            download_count: usage.downloads,
+            upload_count: usage.uploads,
+            last_accessed_at: usage.last_accessed_at,
+            created_at: share.created_at,
+            updated_at: share.updated_at,
+            warnings,
+        }
+    }
+}
+
+/// Make a link
+#[utoipa::path(post, path = "/v1/shares", tag = "shares", responses((status = 201, body = ShareOut)))]
+async fn create_share(
+    app: AppState,
+    Auth(caller): Auth,
+    Json(fields): Json<ShareFields>,
+) -> Result<Created<ShareOut>> {
+    Ok(created(app.create_share(&caller, fields).await?))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct SendIn {
+    /// Up to 200 addresses.
+    recipients: TextList,
+    subject: Option<String>,
+    share: ShareFields,
+}
+
+/// Mail a link of their own to each of many recipients
+///
+/// Each link is a share like any other, with its own report and revocation.
+#[utoipa::path(post, path = "/v1/shares/send", tag = "shares", responses((status = 201, body = List<ShareOut>)))]
+async fn send_share(
+    app: AppState,
+    Auth(caller): Auth,
+    Json(send): Json<SendIn>,
+) -> Result<Created<List<ShareOut>>> {
+    let Json(shares) =
+        List::whole(app.send_share(&caller, send.share, &send.recipients, send.subject.as_deref()).await?);
+    Ok(created(shares))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct SharesQuery {
+    /// A piece of the share's name, its file's name or its recipient, in any letter case.
+    #[serde(alias = "q")]
+    search: Option<String>,
+    #[param(inline)]
+    status: Option<Status>,
+    #[param(inline)]
+    expiry: Option<Expiry>,
+    /// A time or a date.
+    expires_before: Option<String>,
+    #[param(inline)]
+    protection: Option<Protection>,
+    #[param(inline)]
+    kind: Option<Kind>,
+    /// A file or folder. `file_id` and `folder_id` mean the same.
+    #[serde(alias = "file_id", alias = "folder_id")]
+    target_id: Option<ItemId>,
+    owner_id: Option<UserId>,
+    batch_id: Option<Uuid>,
+}
+
+/// List links, newest first
+#[utoipa::path(get, path = "/v1/shares", tag = "shares", params(SharesQuery, PageQuery), responses((status = 200, body = List<ShareOut>)))]
+async fn list_shares(
+    app: AppState,
+    Auth(caller): Auth,
+    Query(query): Query<SharesQuery>,
+    Paged(paging): Paged,
+) -> Result<Json<List<ShareOut>>> {
+    let filter = Filter {
+        id: None,
+        owner: query.owner_id,
+        search: input::line(&query.search.unwrap_or_default(), 255).map_err(Rejection::of("search"))?,
+        status: query.status,
+        expiry: query.expiry,
+        expires_before: app.moment(&caller, "expires_before", query.expires_before.as_deref()).await?,
+        protection: query.protection,
+        kind: query.kind,
+        target: query.target_id,
+        batch: query.batch_id,
+    };
+    Ok(List::page(app.shares(&caller, filter, paging).await?))
+}
+
+/// One link
+#[utoipa::path(get, path = "/v1/shares/{id}", tag = "shares", responses((status = 200, body = ShareOut)))]
+async fn get_share(app: AppState, Auth(caller): Auth, Path(id): Path<ShareId>) -> Result<Json<ShareOut>> {
+    Ok(Json(app.share(&caller, id).await?.into()))
+}
+
+/// Change a link's rules
+///
+/// An absent field keeps its value, and `null` clears it. The URL stays, unless the slug changes.
+#[utoipa::path(patch, path = "/v1/shares/{id}", tag = "shares", responses((status = 200, body = ShareOut)))]
+async fn change_share(
+    app: AppState,
+    Auth(caller): Auth,
+    Path(id): Path<ShareId>,
+    Json(fields): Json<ShareFields>,
+) -> Result<Json<ShareOut>> {
+    Ok(Json(app.change_share(&caller, id, fields).await?.into()))
+}
+
+/// Open a link to its recipients
+#[utoipa::path(post, path = "/v1/shares/{id}/publish", tag = "shares", responses((status = 200, body = ShareOut)))]
+async fn publish_share(app: AppState, auth: Auth, id: Path<ShareId>) -> Result<Json<ShareOut>> {
+    change_share(app, auth, id, Json(ShareFields { published: Some(true), ..ShareFields::default() })).await
+}
+
+/// Make a link answer as if it did not exist
+#[utoipa::path(post, path = "/v1/shares/{id}/unpublish", tag = "shares", responses((status = 200, body = ShareOut)))]
+async fn unpublish_share(app: AppState, auth: Auth, id: Path<ShareId>) -> Result<Json<ShareOut>> {
+    change_share(app, auth, id, Json(ShareFields { published: Some(false), ..ShareFields::default() })).await
+}
+
+/// Switch a link off for now
+#[utoipa::path(post, path = "/v1/shares/{id}/disable", tag = "shares", responses((status = 200, body = ShareOut)))]
+async fn disable_share(app: AppState, auth: Auth, id: Path<ShareId>) -> Result<Json<ShareOut>> {
+    change_share(app, auth, id, Json(ShareFields { disabled: Some(true), ..ShareFields::default() })).await
+}
+
+/// Switch a disabled link on again
+#[utoipa::path(post, path = "/v1/shares/{id}/enable", tag = "shares", responses((status = 200, body = ShareOut)))]
+async fn enable_share(app: AppState, auth: Auth, id: Path<ShareId>) -> Result<Json<ShareOut>> {
+    change_share(app, auth, id, Json(ShareFields { disabled: Some(false), ..ShareFields::default() })).await
+}
+
+/// End a link for good, and cut its transfers
+#[utoipa::path(post, path = "/v1/shares/{id}/revoke", tag = "shares", responses((status = 200, body = ShareOut)))]
+async fn revoke_share(app: AppState, Auth(caller): Auth, Path(id): Path<ShareId>) -> Result<Json<ShareOut>> {
+    Ok(Json(app.revoke_share(&caller, id).await?.into()))
+}

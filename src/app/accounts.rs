@@ -1,0 +1,172 @@
+//! Tenants, users and API keys.
+
+use events::input::{self, Email};
+use events::key::{Key, NewKey};
+use events::tenant::{self, Tenant};
+use events::user::{self, NoticePreferences, User};
+use events::{Actor, Caller, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
+use projections::{Page, Paging, directory, people};
+
+use super::{App, new_id};
+use crate::keyring::random_text;
+use crate::log::Unit;
+use crate::{Error, Result, clock};
+
+pub struct NewTenant {
+    pub name: String,
+    pub timezone: String,
+    pub admin_email: String,
+    pub admin_password: Option<String>,
+}
+
+/// What the first admin of a new tenant needs.
+#[derive(serde::Serialize)]
+pub struct TenantAccess {
+    pub tenant_id: TenantId,
+    pub user_id: UserId,
+    pub api_key: String,
+}
+
+impl App {
+    pub async fn authenticate(&self, api_key: &str) -> Result<Caller> {
+        let holder =
+            people::key_holder(&mut *self.log.db().await?, directory::api_key(api_key.trim())).await?;
+        let (tenant, user, key) = holder.ok_or(Error::Unauthenticated("This API key is not known."))?;
+        if !key.is_valid(clock::now()) {
+            return Err(Error::Unauthenticated("This API key has expired or was revoked."));
+        }
+        Ok(Caller {
+            tenant,
+            user: user.id,
+            role: user.role,
+            key: Some(key.id),
+            scopes: key.scopes,
+            request: None,
+        })
+    }
+
+    pub async fn create_tenant(&self, new: NewTenant) -> Result<TenantAccess> {
+        let tenant_created = tenant::create(&new.name, &new.timezone)?;
+        let admin_created = user::create(&new.admin_email, None, Role::Admin)?;
+        let password_set = self.user_password_set(new.admin_password.as_deref()).await?;
+        let (tenant_id, user_id): (TenantId, UserId) = (new_id(), new_id());
+
+        let mut unit = self.log.begin_new(tenant_id, Actor::Operator).await?;
+        unit.append(tenant_id, [tenant_created]).await?;
+        unit.append(user_id, [admin_created].into_iter().chain(password_set)).await?;
+        let first_key = NewKey { name: "First key".to_owned(), scopes: Vec::new(), expires_at: None };
+        let (_, api_key) = issue_key(&mut unit, user_id, first_key).await?;
+        unit.commit().await?;
+        Ok(TenantAccess { tenant_id, user_id, api_key })
+    }
+
+    /// `name` may also be the tenant's id.
+    pub async fn tenant_named(&self, name: &str) -> Result<Tenant> {
+        let named = directory::lookup(&mut *self.log.db().await?, directory::tenant_name(name)).await?;
+        let id =
+            named.map(|(tenant, _)| tenant).or(name.parse().ok()).ok_or(Rejection::NotFound("tenant"))?;
+        self.log.get(id, id).await
+    }
+
+    pub async fn tenant(&self, id: TenantId) -> Result<Tenant> {
+        self.log.get(id, id).await
+    }
+
+    /// Reads a time or a date that the caller typed into `field`, in their tenant's zone.
+    pub async fn moment(
+        &self,
+        caller: &Caller,
+        field: &str,
+        text: Option<&str>,
+    ) -> Result<Option<events::Time>> {
+        let Some(text) = text else { return Ok(None) };
+        Ok(Some(
+            input::moment(text, self.tenant(caller.tenant).await?.timezone).map_err(Rejection::of(field))?,
+        ))
+    }
+
+    pub async fn set_timezone(&self, caller: &Caller, timezone: &str) -> Result<Tenant> {
+        let mut unit = self.begin(caller).await?;
+        if let Some(event) = unit.get::<Tenant>(caller.tenant).await?.set_timezone(caller, timezone)? {
+            unit.append(caller.tenant, [event]).await?;
+            unit.restart_analytics().await?;
+        }
+        unit.commit_with(caller.tenant).await
+    }
+
+    pub async fn add_user(
+        &self,
+        caller: &Caller,
+        email: &str,
+        name: Option<&str>,
+        role: Role,
+    ) -> Result<User> {
+        caller.require(Scope::TenantAdmin)?;
+        let id: UserId = new_id();
+        let mut unit = self.begin(caller).await?;
+        unit.append(id, [user::create(email, name, role)?]).await?;
+        unit.commit_with(id).await
+    }
+
+    pub async fn users(&self, caller: &Caller, paging: Paging) -> Result<Page<User>> {
+        caller.require(Scope::TenantRead)?;
+        Ok(people::users(&mut *self.log.db().await?, caller.tenant, paging).await?)
+    }
+
+    pub async fn set_notices(&self, caller: &Caller, notices: NoticePreferences) -> Result<User> {
+        caller.require(Scope::AccountWrite)?;
+        let mut unit = self.begin(caller).await?;
+        let event = unit.get::<User>(caller.user).await?.set_notices(notices);
+        unit.append(caller.user, event).await?;
+        unit.commit_with(caller.user).await
+    }
+
+    /// Makes a key for the caller. Its text is returned this once.
+    pub async fn create_key(&self, caller: &Caller, new: NewKey) -> Result<(Key, String)> {
+        new.check_within(caller)?;
+        let mut unit = self.begin(caller).await?;
+        let (id, text) = issue_key(&mut unit, caller.user, new).await?;
+        Ok((unit.commit_with(id).await?, text))
+    }
+
+    /// The operator makes a key for a user.
+    pub async fn grant_key(&self, tenant: TenantId, email: &str, new: NewKey) -> Result<String> {
+        let email = Email::parse(email).map_err(Rejection::of("user"))?;
+        let mut unit = self.log.begin(tenant, Actor::Operator).await?;
+        let holder = directory::lookup(unit.db(), directory::sign_in_address(&email)).await?;
+        let (_, user) =
+            holder.filter(|(of, _)| *of == tenant).ok_or(Rejection::NotFound("user in this tenant"))?;
+        let (_, text) = issue_key(&mut unit, user.into(), new).await?;
+        unit.commit().await?;
+        Ok(text)
+    }
+
+    pub async fn keys(&self, caller: &Caller, paging: Paging) -> Result<Page<Key>> {
+        let whose = match caller.require(Scope::TenantRead) {
+            Ok(()) => None,
+            Err(_) => caller.require(Scope::AccountWrite).map(|()| Some(caller.user))?,
+        };
+        Ok(people::keys(&mut *self.log.db().await?, caller.tenant, whose, paging).await?)
+    }
+
+    pub async fn revoke_key(&self, caller: &Caller, id: KeyId) -> Result<()> {
+        let mut unit = self.begin(caller).await?;
+        let event = unit.get::<Key>(id).await?.revoke(caller)?;
+        unit.append(id, event).await?;
+        unit.commit().await
+    }
+
+    async fn user_password_set(&self, password: Option<&str>) -> Result<Option<Event>> {
+        let Some(password) = password else { return Ok(None) };
+        let password =
+            input::password(password, user::MIN_PASSWORD_CHARS).map_err(Rejection::of("password"))?;
+        Ok(Some(Event::UserPasswordSet { hash: self.hash_password(password).await?.into() }))
+    }
+}
+
+async fn issue_key(unit: &mut Unit, user: UserId, new: NewKey) -> Result<(KeyId, String)> {
+    let (id, text): (KeyId, _) = (new_id(), format!("slk_{}", random_text(40)));
+    let event = new.create(&unit.get(user).await?, directory::api_key(&text))?;
+    unit.append(id, [event]).await?;
+    Ok((id, text))
+}

@@ -1,0 +1,212 @@
+//! An owner's files and folders.
+
+use std::collections::HashMap;
+
+use bytes::Bytes;
+use events::input::Patch;
+use events::item::{Blob, Item, Place};
+use events::{Caller, Entity, Event, ItemId, Rejection, Scope, TenantId};
+use futures_util::Stream;
+use projections::{Page, Paging, items};
+use sqlx::PgConnection;
+
+use super::{App, Download, Fetch, new_id};
+use crate::log::read::{self, Order};
+use crate::storage::blobs::MAX_FILE_SIZE;
+use crate::{Error, Result};
+
+/// What a route expects an id to name. Anything else is not found.
+#[derive(Clone, Copy)]
+pub enum ItemKind {
+    File,
+    Folder,
+    Either,
+}
+
+/// A new name, a new folder, or both. A folder of `Some(None)` is the top.
+#[derive(Default)]
+pub struct Move {
+    pub name: Option<String>,
+    pub folder: Patch<ItemId>,
+}
+
+impl App {
+    pub async fn create_folder(&self, caller: &Caller, name: &str, parent: Option<ItemId>) -> Result<Item> {
+        let id: ItemId = new_id();
+        let mut unit = self.begin(caller).await?;
+        let event = Place(&folders(unit.db(), caller.tenant, parent).await?).create_folder(caller, name)?;
+        unit.append(id, [event]).await?;
+        unit.commit_with(id).await
+    }
+
+    pub async fn upload(
+        &self,
+        caller: &Caller,
+        name: &str,
+        folder: Option<ItemId>,
+        bytes: impl Stream<Item = Result<Bytes>>,
+    ) -> Result<Item> {
+        let place = folders(&mut *self.log.db().await?, caller.tenant, folder).await?;
+        Place(&place).check_upload(caller, name)?;
+        let blob = self.blobs.put(caller.tenant, name, MAX_FILE_SIZE, bytes).await?;
+        let recording = async {
+            let id: ItemId = new_id();
+            let mut unit = self.begin(caller).await?;
+            let event = Place(&folders(unit.db(), caller.tenant, folder).await?).upload(
+                caller,
+                name,
+                blob.clone(),
+            )?;
+            unit.append(id, [event]).await?;
+            unit.commit_with(id).await
+        };
+        self.discard_if_refused(caller.tenant, &blob, recording.await).await
+    }
+
+    pub async fn add_version(
+        &self,
+        caller: &Caller,
+        id: ItemId,
+        bytes: impl Stream<Item = Result<Bytes>>,
+    ) -> Result<Item> {
+        caller.require(Scope::FilesWrite)?;
+        let file = visible(self.log.find(caller.tenant, id).await?, caller, ItemKind::File)?;
+        let blob = self.blobs.put(caller.tenant, file.name.as_str(), MAX_FILE_SIZE, bytes).await?;
+        let recording = async {
+            let mut unit = self.begin(caller).await?;
+            let event =
+                visible(unit.find(id).await?, caller, ItemKind::File)?.add_version(caller, blob.clone())?;
+            unit.append(id, [event]).await?;
+            unit.commit_with(id).await
+        };
+        self.discard_if_refused(caller.tenant, &blob, recording.await).await
+    }
+
+    /// After any other failure the event may be in the log, so the blob has to stay.
+    pub(super) async fn discard_if_refused<T>(
+        &self,
+        tenant: TenantId,
+        blob: &Blob,
+        outcome: Result<T>,
+    ) -> Result<T> {
+        if matches!(outcome, Err(Error::Rejected(_) | Error::Refused { .. }))
+            && let Err(error) = self.blobs.delete(tenant, blob.id).await
+        {
+            tracing::warn!(%error, blob = %blob.id, "cannot remove a refused upload");
+        }
+        outcome
+    }
+
+    pub async fn item(&self, caller: &Caller, id: ItemId, kind: ItemKind) -> Result<Item> {
+        caller.require(Scope::FilesRead)?;
+        visible(self.log.find(caller.tenant, id).await?, caller, kind)
+    }
+
+    /// What the caller sees in a folder, or at the top.
+    pub async fn items(
+        &self,
+        caller: &Caller,
+        mut filter: items::Filter,
+        paging: Paging,
+    ) -> Result<Page<Item>> {
+        caller.require(Scope::FilesRead)?;
+        if let Some(folder) = filter.parent {
+            self.item(caller, folder, ItemKind::Folder).await?;
+        }
+        filter.owner = caller.confined_to().or(filter.owner);
+        Ok(items::list(&mut *self.log.db().await?, caller.tenant, &filter, paging).await?)
+    }
+
+    /// A file as it was at each of its versions, oldest first.
+    pub async fn versions(&self, caller: &Caller, id: ItemId) -> Result<Vec<Item>> {
+        self.item(caller, id, ItemKind::File).await?;
+        let (types, all) = (["file.uploaded", "file.version_added"], Paging::first(1_000_000));
+        let rows = read::stream(&mut *self.log.db().await?, caller.tenant, id.0, &types, Order::Asc, all)
+            .await?
+            .rows;
+        let mut versions: Vec<Item> = Vec::new();
+        for recorded in read::recorded(&rows)? {
+            versions.extend(Item::evolve(versions.last().cloned(), &recorded));
+        }
+        Ok(versions)
+    }
+
+    /// The owner's own read: it is in the log, and touches no link's counters.
+    pub async fn read_file(
+        &self,
+        caller: &Caller,
+        id: ItemId,
+        version: Option<u32>,
+        fetch: &Fetch,
+    ) -> Result<Download> {
+        let mut file = self.item(caller, id, ItemKind::File).await?;
+        if let Some(version) = version.filter(|version| *version != file.version) {
+            let old = self.versions(caller, id).await?.into_iter().find(|old| old.version == version);
+            file = Item { name: file.name, ..old.ok_or(Rejection::NotFound("version"))? };
+        }
+        let (blob, read) = file.blob.as_ref().zip(file.file_version()).ok_or(Rejection::NotFound("file"))?;
+        let mut download = Download::of_file(&file, blob, fetch.conditions.answer(blob.size, blob.sha256));
+        if let Some(range) = download.range().filter(|_| !fetch.headers_only) {
+            let mut unit = self.begin(caller).await?;
+            visible(unit.find(id).await?, caller, ItemKind::File)?;
+            unit.append(id, [Event::FileRead { file: read }]).await?;
+            unit.commit().await?;
+            download.payload =
+                Some(self.blobs.read(caller.tenant, blob, range).await.map_err(Error::unavailable)?);
+        }
+        Ok(download)
+    }
+
+    pub async fn move_item(&self, caller: &Caller, id: ItemId, kind: ItemKind, to: Move) -> Result<Item> {
+        let mut unit = self.begin(caller).await?;
+        let item = visible(unit.find(id).await?, caller, kind)?;
+        let folder = to.folder.unwrap_or(item.parent_id);
+        let place = folders(unit.db(), caller.tenant, folder).await?;
+        let levels = match item.is_folder() && folder != item.parent_id {
+            true => {
+                folder_levels(&item, &items::descendants(unit.db(), caller.tenant, id, usize::MAX).await?)
+            }
+            false => 0,
+        };
+        let event =
+            item.move_to(caller, Place(&place), to.name.as_deref().unwrap_or(item.name.as_str()), levels)?;
+        unit.append(id, event).await?;
+        unit.commit_with(id).await
+    }
+
+    /// Deletes a file, or a folder with all that is in it. Their links stay, and say that the file is gone.
+    pub async fn delete_item(&self, caller: &Caller, id: ItemId, kind: ItemKind) -> Result<Item> {
+        let mut unit = self.begin(caller).await?;
+        let item = visible(unit.find(id).await?, caller, kind)?;
+        let inside = items::descendants(unit.db(), caller.tenant, id, usize::MAX).await?;
+        let deletions = inside.iter().rev().chain([&item]).map(|item| Ok((item.id.0, item.delete(caller)?)));
+        unit.append_all(deletions.collect::<Result<_>>()?).await?;
+        unit.commit_with(id).await
+    }
+}
+
+fn visible(item: Option<Item>, caller: &Caller, kind: ItemKind) -> Result<Item> {
+    let (noun, is_folder) = match kind {
+        ItemKind::File => ("file", Some(false)),
+        ItemKind::Folder => ("folder", Some(true)),
+        ItemKind::Either => (Item::NOUN, None),
+    };
+    let fits =
+        |item: &Item| item.is_visible_to(caller) && is_folder.is_none_or(|wanted| wanted == item.is_folder());
+    Ok(item.filter(fits).ok_or(Rejection::NotFound(noun))?)
+}
+
+/// What makes a [`Place`].
+async fn folders(db: &mut PgConnection, tenant: TenantId, folder: Option<ItemId>) -> Result<Vec<Item>> {
+    let Some(folder) = folder else { return Ok(Vec::new()) };
+    let lineage = items::lineage(db, tenant, folder).await?;
+    if lineage.is_empty() { Err(Rejection::NotFound("folder").into()) } else { Ok(lineage) }
+}
+
+fn folder_levels(top: &Item, descendants: &[Item]) -> usize {
+    let mut levels = HashMap::from([(Some(top.id), 1)]);
+    for folder in descendants.iter().filter(|item| item.is_folder()) {
+        levels.insert(Some(folder.id), levels[&folder.parent_id] + 1);
+    }
+    levels.into_values().max().unwrap_or(1)
+}

@@ -1,0 +1,94 @@
+//! The use cases, which every API calls. Each loads state, asks `events` for a decision, and appends.
+
+mod accounts;
+mod download;
+mod drop_box;
+mod files;
+pub mod passwords;
+mod preview;
+pub mod rate;
+pub mod reports;
+mod shares;
+mod transfers;
+mod urls;
+mod visit;
+
+use std::sync::Arc;
+
+pub use accounts::{NewTenant, TenantAccess};
+use anyhow::Context;
+pub use download::{Download, Fetch};
+use events::{Caller, Rejection};
+pub use files::{ItemKind, Move};
+pub use preview::Look;
+pub use shares::ShareView;
+use sqlx::postgres::PgConnectOptions;
+pub use urls::Urls;
+use uuid::Uuid;
+pub use visit::{Guest, Link, Listing, Visit};
+
+use crate::Result;
+use crate::keyring::Keyring;
+use crate::log::{self, Log, Unit};
+use crate::settings::{self, Settings};
+use crate::storage::blobs::Blobs;
+use crate::storage::preview::Previews;
+use crate::working::requests::Request;
+
+pub struct App {
+    pub settings: Settings,
+    /// Tells this installation from others that use the same NATS.
+    pub installation: Uuid,
+    pub urls: Urls,
+    pub log: Log,
+    pub keyring: Keyring,
+    pub blobs: Blobs,
+    pub rate: rate::Limiter,
+    previews: Previews,
+    passwords: passwords::Passwords,
+    links: visit::Links,
+    transfers: transfers::Transfers,
+}
+
+impl App {
+    /// Migrates the database, and starts the writer.
+    pub async fn open(settings: Settings, database: PgConnectOptions) -> anyhow::Result<Arc<Self>> {
+        let scratch = settings.data_dir.join("scratch");
+        settings::create_private_folder(&scratch)?;
+        let keyring = settings.keyring()?;
+        let executable = std::env::current_exe().context("cannot find this program, which draws previews")?;
+        Ok(Arc::new(Self {
+            installation: log::database::prepare(&database, &keyring).await?,
+            urls: Urls::new(&settings),
+            log: Log::open(database),
+            keyring,
+            blobs: Blobs::open(&settings.storage_url()?)?,
+            rate: rate::Limiter::new(settings.rate_limits),
+            previews: Previews::new(executable, scratch),
+            passwords: passwords::Passwords::new(),
+            links: visit::Links::new(),
+            transfers: transfers::Transfers::default(),
+            settings,
+        }))
+    }
+
+    /// Begins a caller's command. A request has one such unit: the one that makes it take effect.
+    pub async fn begin(&self, caller: &Caller) -> Result<Unit> {
+        let mut unit = self.log.begin(caller.tenant, caller.actor()).await?;
+        if let Some(key) = caller.request
+            && !(Request { tenant: caller.tenant, key }).mark_applied(unit.db()).await?
+        {
+            return Err(Rejection::conflict(
+                "request_in_progress",
+                "Another try of this request took effect.",
+            )
+            .into());
+        }
+        Ok(unit)
+    }
+}
+
+/// A new id. Those of one moment are near each other in an index, and the rest is random.
+pub fn new_id<Id: From<Uuid>>() -> Id {
+    Uuid::now_v7().into()
+}

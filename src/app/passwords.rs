@@ -1,0 +1,138 @@
+//! Hashing passwords, and checking guesses at them.
+//!
+//! Argon2 takes a core and 19 MiB, so it runs on blocking threads, a few at a time, and never under
+//! a lock of the log.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::anyhow;
+use argon2::Argon2;
+use argon2::password_hash::phc::PasswordHash;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier};
+use events::{Digest, input};
+use tokio::sync::{Mutex, Semaphore};
+use uuid::Uuid;
+
+use super::App;
+use crate::keyring::Purpose;
+use crate::working::throttle::Allowance;
+use crate::{Error, Result};
+
+const GUESSES: Purpose = Purpose("password guess");
+/// For each password and sender, so that a guesser locks out nobody else.
+const WRONG_GUESSES: Allowance = Allowance { uses: 10, window: Duration::from_secs(600) };
+const QUEUE_TIMEOUT: Duration = Duration::from_secs(10);
+const REMEMBERED_FOR: Duration = Duration::from_secs(600);
+const REMEMBERED: u64 = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Guess {
+    Right,
+    Wrong,
+    /// Not checked. The sender may guess again after this long.
+    Throttled(Duration),
+}
+
+pub(super) struct Passwords {
+    cores: Arc<Semaphore>,
+    /// Guesses at one password queue here, so that a flood of them takes one core and not all.
+    turns: moka::sync::Cache<Uuid, Arc<Mutex<()>>>,
+    /// Keyed hashes of right guesses, so that a password sent with every request is hashed once.
+    right: moka::future::Cache<Digest, ()>,
+    /// Until when a sender is locked out. Without it, `right` would answer their guesses.
+    locked: moka::sync::Cache<(Uuid, IpAddr), Instant>,
+}
+
+impl Passwords {
+    pub fn new() -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            cores: Arc::new(Semaphore::new((cores / 2).max(2))),
+            turns: moka::sync::Cache::builder().time_to_idle(QUEUE_TIMEOUT * 2).build(),
+            right: moka::future::Cache::builder()
+                .max_capacity(REMEMBERED)
+                .time_to_live(REMEMBERED_FOR)
+                .build(),
+            locked: moka::sync::Cache::builder()
+                .max_capacity(REMEMBERED)
+                .time_to_live(WRONG_GUESSES.window)
+                .build(),
+        }
+    }
+
+    async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let core = in_time(self.cores.clone().acquire_owned()).await?;
+        let holding_the_core = move || (work(), core).0;
+        tokio::task::spawn_blocking(holding_the_core).await.map_err(Error::internal)
+    }
+}
+
+async fn in_time<T>(queueing: impl Future<Output = T>) -> Result<T> {
+    let queued = tokio::time::timeout(QUEUE_TIMEOUT, queueing).await;
+    queued.map_err(|_| Error::unavailable(anyhow!("too many passwords wait to be checked")))
+}
+
+impl App {
+    /// `password` comes from [`input::password`].
+    pub async fn hash_password(&self, password: String) -> Result<String> {
+        let hashing =
+            move || Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string());
+        self.passwords
+            .run(hashing)
+            .await?
+            .map_err(|error| Error::internal(anyhow!("cannot hash a password: {error}")))
+    }
+
+    /// Checks what somebody at `ip` typed against the password of `subject`, a share or a user.
+    pub async fn check_password(&self, subject: Uuid, hash: &str, typed: &str, ip: IpAddr) -> Result<Guess> {
+        let sender = input::neighbourhood(ip);
+        let locked_for = self
+            .passwords
+            .locked
+            .get(&(subject, sender))
+            .and_then(|end| end.checked_duration_since(Instant::now()));
+        if let Some(time) = locked_for {
+            return Ok(Guess::Throttled(time));
+        }
+        let (typed, address) = (input::normalize_password(typed), sender.to_string());
+        let guess = self.keyring.digest(GUESSES, &[hash.as_bytes(), address.as_bytes(), typed.as_bytes()]);
+        // Only a right guess is kept. Equal guesses that arrive together are checked once.
+        let checking = async {
+            match Box::pin(self.check_slowly(subject, hash.to_owned(), typed, sender)).await {
+                Ok(Guess::Right) => Ok(()),
+                other => Err(other),
+            }
+        };
+        self.passwords
+            .right
+            .try_get_with(guess, checking)
+            .await
+            .map_or_else(Arc::unwrap_or_clone, |()| Ok(Guess::Right))
+    }
+
+    async fn check_slowly(
+        &self,
+        subject: Uuid,
+        hash: String,
+        typed: String,
+        sender: IpAddr,
+    ) -> Result<Guess> {
+        let allowance = self.keyring.digest(GUESSES, &[subject.as_bytes(), sender.to_string().as_bytes()]);
+        if let Err(time) = WRONG_GUESSES.take(self.log.pool(), allowance).await? {
+            self.passwords.locked.insert((subject, sender), Instant::now() + time);
+            return Ok(Guess::Throttled(time));
+        }
+        let _turn = in_time(self.passwords.turns.get_with(subject, Arc::default).lock_owned()).await?;
+        let matches = move || {
+            PasswordHash::new(&hash)
+                .is_ok_and(|hash| Argon2::default().verify_password(typed.as_bytes(), &hash).is_ok())
+        };
+        if !self.passwords.run(matches).await? {
+            return Ok(Guess::Wrong);
+        }
+        WRONG_GUESSES.give_back(self.log.pool(), allowance).await?;
+        Ok(Guess::Right)
+    }
+}

@@ -1,0 +1,223 @@
+//! Making, changing and listing links.
+
+use events::access::Usage;
+use events::input::{self, TextList};
+use events::item::Item;
+use events::share::{self, Change, Context, Kind, LinkName, Mailing, Share, ShareFields, Status, Target};
+use events::{Actor, Caller, Entity, Rejection, Scope, Secret, ShareId, TenantId, Time};
+use projections::shares::{self, Filter, Listed};
+use projections::{Page, Paging};
+
+use super::{App, new_id};
+use crate::keyring::{Purpose, random_text};
+use crate::log::Unit;
+use crate::storage::preview::Medium;
+use crate::{Result, clock};
+
+const LINK_NAMES: Purpose = Purpose("link name");
+const TOKEN_CHARS: usize = 22;
+
+/// A share as its owner sees it.
+#[derive(Clone)]
+pub struct ShareView {
+    pub share: Share,
+    pub usage: Usage,
+    pub target: Item,
+    pub status: Status,
+    pub token: Option<String>,
+    pub slug: Option<String>,
+    /// `None` if the token is not kept, or the caller may not have it.
+    pub url: Option<String>,
+}
+
+impl ShareView {
+    /// The share's own name, or else its file's or folder's.
+    pub fn title(&self) -> &str {
+        self.share.rules.name.as_ref().unwrap_or(&self.target.name).as_str()
+    }
+
+    /// What the owner should know, because the link will not do what they may expect.
+    pub fn warnings(&self) -> Vec<String> {
+        let rules = &self.share.rules;
+        let nothing_to_show =
+            self.target.blob.as_ref().filter(|_| rules.kind == Kind::View).and_then(|blob| {
+                let cause = match Medium::of(&blob.content_type) {
+                    Some(medium) => render::limits::check_file_size(medium, blob.size).err()?.to_string(),
+                    None => format!(
+                        "only images, PDFs and text can be shown, and this file is {}",
+                        blob.content_type
+                    ),
+                };
+                Some(format!("This view-only link has nothing to show: {cause}."))
+            });
+        let needs_page = rules.needs_page().filter(|_| rules.delivery.is_direct());
+        let refuses = needs_page
+            .map(|field| format!("This direct link refuses everybody, because {field} needs a page."));
+        let deleted = self.target.deleted_at.map(|_| "What this link shares has been deleted.".to_owned());
+        [nothing_to_show, refuses, deleted].into_iter().flatten().collect()
+    }
+}
+
+impl App {
+    pub async fn create_share(&self, caller: &Caller, fields: ShareFields) -> Result<ShareView> {
+        Ok(self.create_shares(caller, fields, vec![None]).await?.remove(0))
+    }
+
+    /// Makes a link for each recipient. The relay mails them.
+    pub async fn send_share(
+        &self,
+        caller: &Caller,
+        fields: ShareFields,
+        recipients: &TextList,
+        subject: Option<&str>,
+    ) -> Result<Vec<ShareView>> {
+        let mailings = share::mailings(recipients, subject, new_id())?;
+        self.create_shares(caller, fields, mailings.into_iter().map(Some).collect()).await
+    }
+
+    async fn create_shares(
+        &self,
+        caller: &Caller,
+        fields: ShareFields,
+        mailings: Vec<Option<Mailing>>,
+    ) -> Result<Vec<ShareView>> {
+        let change = self.prepare(caller, fields).await?;
+        let target = change.fields.target()?;
+        let missing = Rejection::NotFound(if matches!(target, Target::File(_)) { "file" } else { "folder" });
+
+        let mut unit = self.begin(caller).await?;
+        let (tenant, owner) = (unit.get(caller.tenant).await?, unit.get(caller.user).await?);
+        let target = unit.find(target.id()).await?.ok_or(missing)?;
+        let context = Context { caller, tenant: &tenant, owner: &owner, target: &target, now: unit.now };
+        let mut views = Vec::new();
+        for mailing in mailings {
+            let id: ShareId = new_id();
+            unit.append(
+                id,
+                share::create(&context, &change, self.link_name(&random_text(TOKEN_CHARS)), mailing)?,
+            )
+            .await?;
+            views.push(self.view_in(&mut unit, caller, id).await?);
+        }
+        unit.commit().await?;
+        Ok(views)
+    }
+
+    pub async fn change_share(&self, caller: &Caller, id: ShareId, fields: ShareFields) -> Result<ShareView> {
+        let change = self.prepare(caller, fields).await?;
+        let mut unit = self.begin(caller).await?;
+        let share: Share = unit.get(id).await?;
+        let (tenant, owner) = (unit.get(caller.tenant).await?, unit.get(share.owner_id).await?);
+        let target = unit.get(share.target.id()).await?;
+        let context = Context { caller, tenant: &tenant, owner: &owner, target: &target, now: unit.now };
+        unit.append(id, share.change(&context, &change)?).await?;
+        let view = self.view_in(&mut unit, caller, id).await?;
+        unit.commit().await.map(|()| view)
+    }
+
+    pub async fn revoke_share(&self, caller: &Caller, id: ShareId) -> Result<ShareView> {
+        let mut unit = self.begin(caller).await?;
+        let event = unit.get::<Share>(id).await?.revoke(caller)?;
+        unit.append(id, event).await?;
+        let view = self.view_in(&mut unit, caller, id).await?;
+        unit.commit().await.map(|()| view)
+    }
+
+    pub async fn share(&self, caller: &Caller, id: ShareId) -> Result<ShareView> {
+        let mut found =
+            self.shares(caller, Filter { id: Some(id), ..Filter::default() }, Paging::first(1)).await?;
+        Ok(found.rows.pop().ok_or(Rejection::NotFound(Share::NOUN))?)
+    }
+
+    pub async fn shares(
+        &self,
+        caller: &Caller,
+        mut filter: Filter,
+        paging: Paging,
+    ) -> Result<Page<ShareView>> {
+        caller.require(Scope::SharesRead)?;
+        filter.owner = caller.confined_to().or(filter.owner);
+        let now = clock::now();
+        let page = shares::list(&mut *self.log.db().await?, caller.tenant, &filter, paging, now).await?;
+        page.try_map(|listed| self.view(caller, listed, now))
+    }
+
+    /// The URL that recipients open, if its token is kept.
+    pub fn share_url(&self, share: &Share) -> Result<Option<String>> {
+        let base = if share.rules.delivery.is_direct() { &self.urls.files } else { &self.urls.public };
+        Ok(self.reveal(share.slug.as_ref().or(Some(&share.token)))?.map(|name| format!("{base}/s/{name}")))
+    }
+
+    /// Appends a warning to each link that expires within a day, for the relay to pass on.
+    pub async fn warn_of_expiries(&self) -> Result<()> {
+        let due: Vec<(TenantId, ShareId)> =
+            shares::due_for_warning(&mut *self.log.db().await?, clock::now()).await?;
+        for (tenant, id) in due {
+            let mut unit = self.log.begin(tenant, Actor::System).await?;
+            let event = unit.get::<Share>(id).await?.warn_of_expiry(unit.now);
+            unit.append(id, event).await?;
+            unit.commit().await?;
+        }
+        Ok(())
+    }
+
+    /// Does what is too slow to do under the lock, or needs a key.
+    async fn prepare(&self, caller: &Caller, fields: ShareFields) -> Result<Change> {
+        caller.require(Scope::SharesWrite)?;
+        // An empty field of a form means none.
+        let slug =
+            match fields.slug.as_ref().map(|slug| slug.as_deref().filter(|slug| !slug.trim().is_empty())) {
+                Some(Some(slug)) => {
+                    Some(Some(self.link_name(&input::slug(slug).map_err(Rejection::of("slug"))?)))
+                }
+                unset => unset.map(|_| None),
+            };
+        // But not for a password: a script whose variable is empty must not make an open link.
+        let password_hash = match &fields.password {
+            Some(Some(password)) => Some(Some(
+                self.hash_password(input::password(password, 1).map_err(Rejection::of("password"))?).await?,
+            )),
+            unset => unset.clone(),
+        };
+        Ok(Change { fields, password_hash, slug })
+    }
+
+    fn link_name(&self, name: &str) -> LinkName {
+        LinkName { digest: LinkName::digest_of(name), sealed: Some(self.keyring.seal(LINK_NAMES, name)) }
+    }
+
+    fn reveal(&self, name: Option<&Secret<LinkName>>) -> Result<Option<String>> {
+        let sealed = name.and_then(Secret::get).and_then(|name| name.sealed.as_ref());
+        sealed.map(|sealed| self.keyring.open(LINK_NAMES, sealed)).transpose()
+    }
+
+    async fn view_in(&self, unit: &mut Unit, caller: &Caller, id: ShareId) -> Result<ShareView> {
+        let share: Share = unit.get(id).await?;
+        let listed = Listed { usage: unit.get(id).await?, target: unit.get(share.target.id()).await?, share };
+        self.view(caller, listed, unit.now)
+    }
+
+    pub(super) fn view(
+        &self,
+        caller: &Caller,
+        Listed { share, usage, target }: Listed,
+        now: Time,
+    ) -> Result<ShareView> {
+        let mut view = ShareView {
+            status: share.status(&usage, now),
+            share,
+            usage,
+            target,
+            token: None,
+            slug: None,
+            url: None,
+        };
+        // With a link in hand, an auditor could spend its caps or upload through it.
+        if Scope::SharesWrite.is_open_to(caller.role) {
+            view.token = self.reveal(Some(&view.share.token))?;
+            view.slug = self.reveal(view.share.slug.as_ref())?;
+            view.url = self.share_url(&view.share)?;
+        }
+        Ok(view)
+    }
+}

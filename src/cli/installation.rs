@@ -1,0 +1,54 @@
+//! Reaching an installation's database, wherever the settings say that it is.
+
+use std::sync::Arc;
+
+use anyhow::Context;
+use sqlx::postgres::PgConnectOptions;
+
+use crate::app::App;
+use crate::embedded::Postgres;
+use crate::settings::{self, Settings};
+
+/// The database, and the embedded Postgres if that is what holds it.
+pub struct Database {
+    pub options: PgConnectOptions,
+    embedded: Option<Postgres>,
+}
+
+impl Database {
+    /// `embed` is how to get the embedded Postgres, if no other is set.
+    pub async fn find(
+        settings: &Settings,
+        embed: impl Future<Output = anyhow::Result<Postgres>>,
+    ) -> anyhow::Result<Self> {
+        settings::create_private_folder(&settings.data_dir)?;
+        if let Some(url) = &settings.database_url {
+            let options = url
+                .trim()
+                .parse()
+                .context("SHARELOG_DATABASE_URL is not like postgres://user:password@host/database")?;
+            return Ok(Self { options, embedded: None });
+        }
+        let postgres = embed.await?;
+        Ok(Self { options: postgres.options(), embedded: Some(postgres) })
+    }
+
+    pub async fn release(self) {
+        if let Some(postgres) = self.embedded {
+            postgres.stop().await;
+        }
+    }
+}
+
+/// Runs an admin command, beside a running server or without one.
+pub async fn administer<T>(
+    settings: Settings,
+    command: impl AsyncFnOnce(&Arc<App>) -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
+    let database = Database::find(&settings, Postgres::attach_or_start(&settings.data_dir)).await?;
+    let app = App::open(settings, database.options.clone()).await?;
+    let outcome = command(&app).await;
+    app.log.close().await;
+    database.release().await;
+    outcome
+}

@@ -1,0 +1,38 @@
+//! `sharelog key`
+
+use events::Scope;
+use events::key::NewKey;
+
+use super::installation::administer;
+use crate::settings::Settings;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Make an API key for a user, and print it
+    Create {
+        /// The tenant's name
+        #[arg(long, value_name = "NAME")]
+        tenant: String,
+        /// The user's email address
+        #[arg(long, value_name = "EMAIL")]
+        user: String,
+        /// Narrow the key to this scope, such as shares:read; may be repeated
+        #[arg(long, value_name = "SCOPE", value_delimiter = ',')]
+        scope: Vec<Scope>,
+        /// What the key is for
+        #[arg(long, default_value = "Made by the operator")]
+        name: String,
+        #[command(flatten)]
+        settings: Settings,
+    },
+}
+
+pub async fn run(Command::Create { tenant, user, scope, name, settings }: Command) -> anyhow::Result<()> {
+    let new = NewKey { name, scopes: scope, expires_at: None };
+    let key = administer(settings, async |app| {
+        Ok(app.grant_key(app.tenant_named(&tenant).await?.id, &user, new).await?)
+    })
+    .await?;
+    println!("{:#}", serde_json::json!({ "api_key": key }));
+    Ok(())
+}

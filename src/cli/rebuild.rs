@@ -1,0 +1,51 @@
+//! `sharelog rebuild`
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::installation::administer;
+use crate::app::App;
+use crate::log::head::Head;
+use crate::log::rebuild::Mode;
+use crate::settings::Settings;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Only this tenant, by name or id
+    #[arg(long, value_name = "NAME")]
+    tenant: Option<String>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub async fn run(Args { tenant, settings }: Args) -> anyhow::Result<()> {
+    administer(settings, async |app| rebuild(app, tenant.as_deref()).await).await
+}
+
+async fn rebuild(app: &App, only: Option<&str>) -> anyhow::Result<()> {
+    let mut heads = Head::all(&mut *app.log.db().await?).await?;
+    if let Some(name) = only {
+        // An id works even when the views that know the names are lost.
+        let id = match name.parse() {
+            Ok(id) => id,
+            Err(_) => app.tenant_named(name).await?.id,
+        };
+        heads.retain(|head| head.tenant == id);
+        anyhow::ensure!(!heads.is_empty(), "There is no such tenant.");
+    }
+    let events: u64 = heads.iter().map(|head| head.next_seq as u64).sum();
+    let bar = ProgressBar::new(events)
+        .with_style(ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} events, {eta} left")?);
+    let (mut done, mut repaired) = (0, 0);
+    for head in &heads {
+        let differences =
+            app.log.rebuild(head.tenant, Mode::Repair, &|replayed| bar.set_position(done + replayed)).await?;
+        done += head.next_seq as u64;
+        repaired += differences.iter().map(|(_, rows)| rows).sum::<i64>();
+        let repairs: String =
+            differences.iter().map(|(view, rows)| format!(", {rows} repaired in {view}")).collect();
+        bar.suspend(|| eprintln!("tenant {}: {} events{repairs}", head.tenant, head.next_seq));
+    }
+    bar.finish_and_clear();
+    println!("Rebuilt the views from {events} events. Rows that were wrong or missing: {repaired}.");
+    Ok(())
+}

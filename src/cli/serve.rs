@@ -1,0 +1,117 @@
+//! `sharelog serve`
+
+use std::sync::Arc;
+
+use events::Rejection;
+use tokio::net::TcpListener;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio_util::sync::CancellationToken;
+
+use super::installation::Database;
+use crate::Error;
+use crate::app::{App, NewTenant};
+use crate::embedded::Postgres;
+use crate::keyring::random_text;
+use crate::log::head::Head;
+use crate::server::background::Background;
+use crate::server::{self, listener};
+use crate::settings::Settings;
+
+const FIRST_TENANT: &str = "Sharelog";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The admin of the tenant that the first start makes in the embedded database
+    #[arg(
+        long,
+        env = "SHARELOG_ADMIN_EMAIL",
+        value_name = "EMAIL",
+        default_value = "admin@sharelog.localhost"
+    )]
+    admin_email: String,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub async fn run(mut args: Args) -> anyhow::Result<()> {
+    let stop = stop_signal()?;
+    let socket = listener::bind(args.settings.listen)?;
+    args.settings.listen = socket.local_addr()?;
+    let database = Database::find(&args.settings, Postgres::start(&args.settings.data_dir)).await?;
+    let app = App::open(args.settings.clone(), database.options.clone()).await?;
+    let served = serve(&app, &args, socket, stop).await;
+    app.log.close().await;
+    database.release().await;
+    served
+}
+
+async fn serve(
+    app: &Arc<App>,
+    args: &Args,
+    socket: TcpListener,
+    stop: CancellationToken,
+) -> anyhow::Result<()> {
+    let background = Background::new(app);
+    background.start_upkeep();
+    welcome(app, &args.admin_email).await?;
+    listener::serve(socket, server::router(app), &app.urls.prefix, stop).await;
+    background.stop().await;
+    Ok(())
+}
+
+/// Cancelled on SIGTERM or Ctrl-C.
+pub(super) fn stop_signal() -> anyhow::Result<CancellationToken> {
+    let stop = CancellationToken::new();
+    for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
+        let (mut signals, stop) = (signal(kind)?, stop.clone());
+        tokio::spawn(async move {
+            signals.recv().await;
+            tracing::info!("stopping");
+            stop.cancel();
+        });
+    }
+    Ok(stop)
+}
+
+/// Says where the server is. On the first start it also makes a tenant, and says how to use it.
+async fn welcome(app: &App, admin_email: &str) -> anyhow::Result<()> {
+    let url = &app.urls.public;
+    println!("Sharelog is running at {url}, with its data in {}", app.settings.data_dir.display());
+    if !Head::all(&mut *app.log.db().await?).await?.is_empty() {
+        return Ok(());
+    }
+    if app.settings.database_url.is_some() {
+        // The output of such a server usually goes to a log, where a key must not be.
+        println!(
+            "It has no tenant yet. Make one with: sharelog tenant create NAME --admin EMAIL --password-stdin"
+        );
+        return Ok(());
+    }
+    let password = random_text(20);
+    let new = NewTenant {
+        name: FIRST_TENANT.to_owned(),
+        timezone: "UTC".to_owned(),
+        admin_email: admin_email.to_owned(),
+        admin_password: Some(password.clone()),
+    };
+    let key = match app.create_tenant(new).await {
+        Err(Error::Rejected(Rejection::Taken { .. })) => return Ok(()),
+        created => created?.api_key,
+    };
+    let program = std::env::current_exe()?.display().to_string();
+    let program = if program.contains(' ') { format!("'{program}'") } else { program };
+    println!(
+        "
+This is the first start, so it made the tenant \"{FIRST_TENANT}\". What follows is shown only once.
+
+Sign in at {url}/console
+    Email:    {admin_email}
+    Password: {password}
+
+Or share a file from another terminal:
+    export SHARELOG_URL={url} SHARELOG_API_KEY={key}
+    {program} share README.md
+"
+    );
+    Ok(())
+}

@@ -1,0 +1,194 @@
+//! Reads bodies, queries and paths. Whatever is wrong with them becomes an error that names the field.
+
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use bytes::Bytes;
+use events::Rejection;
+use futures_util::{Stream, TryStreamExt};
+use projections::Paging;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::{Error, Result};
+
+pub const MAX_BODY_BYTES: usize = 1 << 20;
+const BODY_TIMEOUT: Duration = Duration::from_secs(30);
+const DEFAULT_LIMIT: usize = 100;
+pub const MAX_LIMIT: usize = 1_000;
+
+/// A JSON body, whatever its content type says. An empty body is `{}`.
+pub struct Json<T>(pub T);
+
+impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Json<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self> {
+        from_json(&read_body(request.into_body()).await?).map(Self)
+    }
+}
+
+impl<T: serde::Serialize> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        axum::Json(self.0).into_response()
+    }
+}
+
+/// The query string, apart from the paging. A parameter without a value is absent.
+pub struct Query<T>(pub T);
+
+impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        from_form(parts.uri.query().unwrap_or_default().as_bytes(), |name| !is_paging(name)).map(Self)
+    }
+}
+
+#[derive(Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct PageQuery {
+    /// How many rows at most; 100 unless given.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<usize>,
+    /// The `next_cursor` of the page before.
+    cursor: Option<String>,
+}
+
+/// The `limit` and `cursor` of the query string.
+pub struct Paged(pub Paging);
+
+impl<S: Sync> FromRequestParts<S> for Paged {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let PageQuery { limit, cursor } =
+            from_form(parts.uri.query().unwrap_or_default().as_bytes(), is_paging)?;
+        let limit = limit.unwrap_or(DEFAULT_LIMIT);
+        if !(1..=MAX_LIMIT).contains(&limit) {
+            return Err(Rejection::invalid("limit", format!("must be from 1 to {MAX_LIMIT}")).into());
+        }
+        let cursor = cursor.map(|cursor| cursor.parse()).transpose();
+        Ok(Self(Paging {
+            limit,
+            cursor: cursor.map_err(|_| Rejection::invalid("cursor", "is not a next_cursor of this list"))?,
+        }))
+    }
+}
+
+fn is_paging(name: &str) -> bool {
+    matches!(name, "limit" | "cursor")
+}
+
+/// Path parameters. What cannot be an id names nothing, so it is a 404.
+pub struct Path<T>(pub T);
+
+impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Path<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        let path = axum::extract::Path::from_request_parts(parts, state).await;
+        Ok(Self(path.map_err(|_| Rejection::NotFound("id"))?.0))
+    }
+}
+
+pub fn chunks(body: Body) -> impl Stream<Item = Result<Bytes>> + Send + Unpin {
+    body.into_data_stream()
+        .map_err(|error| Error::BrokenBody(format!("The request's body broke off: {error}.")))
+}
+
+/// Reads a small body whole.
+pub async fn read_body(body: Body) -> Result<Vec<u8>> {
+    let collecting = chunks(body).try_fold(Vec::new(), async |mut whole, chunk| {
+        whole.extend_from_slice(&chunk);
+        if whole.len() > MAX_BODY_BYTES {
+            Err(Error::TooLarge { limit: MAX_BODY_BYTES as u64 })
+        } else {
+            Ok(whole)
+        }
+    });
+    let slow =
+        |_| Error::BrokenBody(format!("The request's body took more than {BODY_TIMEOUT:?} to arrive."));
+    tokio::time::timeout(BODY_TIMEOUT, collecting).await.map_err(slow)?
+}
+
+pub fn from_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let text = unicode(bytes)
+        .ok_or_else(|| Error::BrokenBody("The body is not UTF-8. Save it as UTF-8.".to_owned()))?;
+    let value: Value = serde_json::from_str(if text.trim().is_empty() { "{}" } else { &text })
+        .map_err(|error| Error::BrokenBody(format!("The body is not valid JSON: {error}.")))?;
+    if !value.is_object() {
+        return Err(Rejection::invalid("body", "must be a JSON object").into());
+    }
+    if let Some((field, _)) = value.as_object().into_iter().flatten().find(|(_, value)| holds_nul(value)) {
+        return Err(nul_in(field));
+    }
+    serde_path_to_error::deserialize(value).map_err(blame)
+}
+
+/// Reads the fields of a query string or a form that are `wanted` and not empty.
+pub fn from_form<T: DeserializeOwned>(bytes: &[u8], wanted: impl Fn(&str) -> bool) -> Result<T> {
+    let pairs: Vec<_> =
+        form_urlencoded::parse(bytes).filter(|(name, value)| wanted(name) && !value.is_empty()).collect();
+    if let Some((field, _)) = pairs.iter().find(|(_, value)| value.contains('\0')) {
+        return Err(nul_in(field));
+    }
+    let kept = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+    serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(form_urlencoded::parse(
+        kept.as_bytes(),
+    )))
+    .map_err(blame)
+}
+
+/// UTF-8, or UTF-16 with a byte-order mark, as Windows saves it.
+fn unicode(bytes: &[u8]) -> Option<String> {
+    let utf16 = |units: &[u8], read: fn([u8; 2]) -> u16| {
+        String::from_utf16(&units.as_chunks().0.iter().copied().map(read).collect::<Vec<_>>()).ok()
+    };
+    match bytes {
+        [0xff, 0xfe, units @ ..] => utf16(units, u16::from_le_bytes),
+        [0xfe, 0xff, units @ ..] => utf16(units, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, text @ ..] | text => String::from_utf8(text.to_vec()).ok(),
+    }
+}
+
+/// Postgres cannot store NUL in text, so it stops here.
+fn holds_nul(value: &Value) -> bool {
+    match value {
+        Value::String(text) => text.contains('\0'),
+        Value::Array(items) => items.iter().any(holds_nul),
+        Value::Object(fields) => fields.values().any(holds_nul),
+        _ => false,
+    }
+}
+
+fn nul_in(field: &str) -> Error {
+    Rejection::invalid(field, "holds the control character U+0000").into()
+}
+
+fn blame<E: std::fmt::Display>(error: serde_path_to_error::Error<E>) -> Error {
+    let (path, cause) = (error.path().to_string(), error.inner().to_string());
+    let within = |field: &str| if path == "." { field.to_owned() } else { format!("{path}.{field}") };
+    let named = |prefix| cause.strip_prefix(prefix).and_then(|rest: &str| rest.split('`').next());
+    match (named("missing field `"), named("duplicate field `")) {
+        (Some(field), _) => Rejection::invalid(within(field), "is required"),
+        (_, Some(field)) => Rejection::invalid(within(field), "is given more than once"),
+        _ => Rejection::invalid(path, in_plain_words(&cause)),
+    }
+    .into()
+}
+
+fn in_plain_words(cause: &str) -> String {
+    [
+        ("u64", "a whole number, not negative"),
+        ("u32", "a whole number, not negative"),
+        ("invalid digit found in string", "must be a whole number, not negative"),
+        ("unknown variant", "unknown value"),
+    ]
+    .into_iter()
+    .fold(cause.to_owned(), |cause, (jargon, plain)| cause.replace(jargon, plain))
+}

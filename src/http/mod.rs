@@ -1,0 +1,13 @@
+//! What all the HTTP faces share: reading requests, and writing errors and downloads.
+
+pub mod credentials;
+pub mod download;
+pub mod extract;
+mod peer;
+pub mod problem;
+pub mod refusal;
+
+pub use peer::{Connection, Peer};
+
+pub type AppState = axum::extract::State<std::sync::Arc<crate::app::App>>;
+pub type Router = axum::Router<std::sync::Arc<crate::app::App>>;

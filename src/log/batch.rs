@@ -1,0 +1,197 @@
+//! One transaction for many attempts: lock the heads, decide each in turn, append, commit, and only
+//! then answer.
+
+use std::time::Duration;
+
+use anyhow::anyhow;
+use events::access::{self, Reason, Scene, Session};
+use events::{Actor, Recorded, TenantId};
+use sqlx::{Connection, PgConnection, PgPool};
+use tokio::sync::watch;
+
+use super::cache::{Epoch, Epochs};
+use super::head::{self, Head};
+use super::sampler::Sampler;
+use super::scenery::{Caches, Scenery};
+use super::writer::{Job, Outcome, Passage, Queue, Submission};
+use super::{Transfer, transfer};
+use crate::{Error, Result};
+
+/// Longer than the lock timeout. It ends a batch whose database has gone silent.
+const BATCH_TIMEOUT: Duration = Duration::from_secs(6);
+
+#[derive(Clone, Copy)]
+pub(super) enum Lock {
+    IfFree,
+    Wait,
+}
+
+/// One tenant's part of a batch.
+pub(super) struct Portion {
+    pub tenant: TenantId,
+    pub epoch: Option<Epoch>,
+    pub jobs: Vec<Job>,
+}
+
+pub(super) struct Finished {
+    pub tenant: TenantId,
+    pub epoch: Option<Epoch>,
+    /// The jobs of a tenant whose head was not free.
+    pub passed_over: Vec<Job>,
+}
+
+impl Finished {
+    pub fn failed(tenant: TenantId) -> Self {
+        Self { tenant, epoch: None, passed_over: Vec::new() }
+    }
+}
+
+/// An outcome that must not be acted on before the commit.
+struct Uncommitted {
+    outcome: Result<Outcome>,
+    transfer: Option<transfer::Granted>,
+}
+
+/// What batches share.
+pub(super) struct Batches {
+    pool: PgPool,
+    caches: Caches,
+    sampler: Sampler,
+    queue: Queue,
+    appended: watch::Sender<()>,
+}
+
+impl Batches {
+    pub fn new(pool: PgPool, queue: Queue, appended: watch::Sender<()>) -> Self {
+        Self { pool, caches: Caches::new(), sampler: Sampler::new(), queue, appended }
+    }
+
+    pub async fn close(&self) {
+        self.pool.close().await;
+    }
+
+    pub async fn run(&self, mut portions: Vec<Portion>, lock: Lock) -> Vec<Finished> {
+        for portion in &mut portions {
+            // A visitor who has already left is charged nothing.
+            portion.jobs.retain(|job| job.reply.as_ref().is_none_or(|reply| !reply.is_closed()));
+        }
+        let (epochs, outcomes) = match self.commit_in_time(&portions, lock).await {
+            Ok(committed) => committed,
+            Err(cause) => {
+                let error = Error::unavailable(anyhow!("cannot write the log: {cause}"));
+                let fail = |portion: Portion| {
+                    portion.jobs.into_iter().for_each(|job| job.fail(error.clone()));
+                    Finished::failed(portion.tenant)
+                };
+                return portions.into_iter().map(fail).collect();
+            }
+        };
+        let mut outcomes = outcomes.into_iter();
+        let finish = |Portion { tenant, jobs, .. }| {
+            let Some(epoch) = epochs.get(&tenant) else {
+                return Finished { tenant, epoch: None, passed_over: jobs };
+            };
+            jobs.into_iter().zip(&mut outcomes).for_each(|(job, outcome)| self.answer(job, outcome));
+            Finished { tenant, epoch: Some(*epoch), passed_over: Vec::new() }
+        };
+        portions.into_iter().map(finish).collect()
+    }
+
+    fn answer(&self, job: Job, Uncommitted { mut outcome, transfer }: Uncommitted) {
+        let Job { submission, reply } = job;
+        if let (Ok(Outcome::Decided(passage)), Some(granted)) = (&mut outcome, transfer) {
+            passage.transfer = Some(Transfer::new(self.queue.clone(), submission, granted));
+        }
+        // If the visitor has left, dropping the outcome records its transfer as cut.
+        if let Some(reply) = reply {
+            let _ = reply.send(outcome);
+        }
+    }
+
+    async fn commit_in_time(&self, portions: &[Portion], lock: Lock) -> Result<(Epochs, Vec<Uncommitted>)> {
+        let mut db = self.pool.acquire().await?;
+        let timely = tokio::time::timeout(BATCH_TIMEOUT, self.commit(&mut db, portions, lock)).await;
+        timely.unwrap_or_else(|_| {
+            drop(db.detach());
+            Err(Error::unavailable(anyhow!("Postgres did not answer within {BATCH_TIMEOUT:?}")))
+        })
+    }
+
+    /// Returns the tenants that were locked, and an outcome for each of their jobs, in order.
+    async fn commit(
+        &self,
+        db: &mut PgConnection,
+        portions: &[Portion],
+        lock: Lock,
+    ) -> Result<(Epochs, Vec<Uncommitted>)> {
+        let mut transaction = db.begin().await?;
+        let heads = match lock {
+            Lock::IfFree => {
+                let tenants: Vec<_> = portions.iter().map(|portion| portion.tenant.0).collect();
+                Head::lock_free(&mut transaction, &tenants).await?
+            }
+            Lock::Wait => vec![Head::lock(&mut transaction, portions[0].tenant).await?],
+        };
+        let last: Epochs =
+            portions.iter().filter_map(|portion| Some((portion.tenant, portion.epoch?))).collect();
+        let mut epochs: Epochs = heads
+            .into_iter()
+            .map(|head| (head.tenant, Epoch::at(head, last.get(&head.tenant).copied())))
+            .collect();
+        let submissions: Vec<&Submission> = portions
+            .iter()
+            .filter(|portion| epochs.contains_key(&portion.tenant))
+            .flat_map(|portion| portion.jobs.iter().map(|job| &job.submission))
+            .collect();
+
+        let mut scenery = Scenery::load(&mut transaction, &self.caches, &epochs, &submissions).await?;
+        let mut events = Vec::with_capacity(submissions.len());
+        let mut outcomes = Vec::with_capacity(submissions.len());
+        for submission in submissions {
+            let epoch = epochs.get_mut(&submission.tenant).expect("only locked tenants are decided");
+            outcomes.push(self.decide(&mut scenery, &mut epoch.head, submission, &mut events));
+        }
+
+        if events.is_empty() {
+            // Nothing needs to reach the disk.
+            transaction.rollback().await?;
+        } else {
+            head::insert(&mut transaction, &events).await?;
+            scenery.save(&mut transaction, &self.caches, &epochs).await?;
+            transaction.commit().await?;
+            self.appended.send_replace(());
+        }
+        Ok((epochs, outcomes))
+    }
+
+    fn decide(
+        &self,
+        scenery: &mut Scenery,
+        head: &mut Head,
+        submission: &Submission,
+        events: &mut Vec<Recorded>,
+    ) -> Uncommitted {
+        let Some((share, usage)) = scenery.share(submission) else {
+            return Uncommitted { outcome: Err(Reason::NotFound.into()), transfer: None };
+        };
+        if submission.password_version.is_some_and(|version| version != share.password_version) {
+            return Uncommitted { outcome: Ok(Outcome::Stale(share)), transfer: None };
+        }
+        let (at, lineage, session) = (head.now(), scenery.lineage(submission), scenery.session(submission));
+        let scene = Scene { share: &share, usage: &usage, session, lineage: &lineage, now: at };
+        let decision = access::decide(&scene, &submission.attempt);
+        let email =
+            session.filter(|session| decision.session == Some(session.id)).and_then(Session::email).cloned();
+
+        let actor = Actor::Visitor { session: decision.session };
+        let transfer =
+            decision.events.iter().find_map(|event| transfer::Granted::by(event, decision.session?));
+        for event in decision.events.into_iter().filter(|event| self.sampler.keeps(share.id, event)) {
+            scenery.evolve(events.push_mut(head.place(at, share.id.0, actor, event)));
+        }
+        let usage = scenery.share(submission).map_or(usage, |(_, counted)| counted);
+        let (verdict, session) = (decision.verdict, decision.session);
+        let passage = Passage { verdict, share, usage, lineage, session, email, at, transfer: None };
+        Uncommitted { outcome: Ok(Outcome::Decided(Box::new(passage))), transfer }
+    }
+}

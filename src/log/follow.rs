@@ -1,0 +1,185 @@
+//! Following the log: in batches, from a stored position per tenant, on any number of nodes.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use events::TenantId;
+use sqlx::{AssertSqlSafe, PgConnection};
+use tokio::time::{Instant, sleep, timeout};
+use tokio_util::sync::CancellationToken;
+use uuid::Uuid;
+
+use super::Log;
+use super::head::Head;
+use super::read::{self, Row};
+use crate::Result;
+
+const BATCH_EVENTS: i64 = 5_000;
+const BATCH_TENANTS: i64 = 250;
+/// How soon the appends of other nodes are noticed.
+const POLL: Duration = Duration::from_millis(200);
+/// Under load, a follower rests this long for each event it just read, so that batches grow.
+const REST_PER_EVENT: Duration = Duration::from_micros(500);
+const LONGEST_REST: Duration = Duration::from_millis(200);
+const RETRY: Duration = Duration::from_secs(1);
+const REPORT_PATIENCE: Duration = Duration::from_secs(2);
+
+pub trait Follower: Send + Sync {
+    /// The name under which its positions are kept.
+    const NAME: &'static str;
+
+    /// Runs in the transaction that moves the positions, so it takes effect exactly once.
+    /// Each tenant's rows are together and in order.
+    fn apply(&self, db: &mut PgConnection, rows: &[Row]) -> impl Future<Output = Result<()>> + Send;
+
+    /// Called after that transaction has committed.
+    fn committed(&self) {}
+}
+
+/// What one round found.
+struct Round {
+    events: usize,
+    more: bool,
+}
+
+impl Log {
+    /// Feeds a follower until `stop`.
+    pub async fn follow<F: Follower>(&self, follower: F, stop: CancellationToken) {
+        let mut appended = self.appended();
+        // A tenant whose events cannot be applied is set aside for a while, and the others go on.
+        let mut set_aside = HashMap::new();
+        let mut tenants_at_once = BATCH_TENANTS;
+        let work = async {
+            loop {
+                appended.mark_unchanged();
+                set_aside.retain(|_, until| Instant::now() < *until);
+                let skipped: Vec<Uuid> = set_aside.keys().copied().collect();
+                let mut taken = Vec::new();
+                match self.round(&follower, &skipped, tenants_at_once, &mut taken).await {
+                    Ok(Round { more: true, .. }) => {}
+                    Ok(Round { events, .. }) => {
+                        tenants_at_once = BATCH_TENANTS;
+                        sleep((REST_PER_EVENT * events as u32).min(LONGEST_REST)).await;
+                        let _ = timeout(POLL, appended.changed()).await;
+                    }
+                    Err(error) => {
+                        tracing::warn!(follower = F::NAME, %error, "cannot follow the log");
+                        match taken[..] {
+                            [] => sleep(RETRY).await,
+                            [tenant] => drop(set_aside.insert(tenant, Instant::now() + RETRY)),
+                            _ => tenants_at_once = 1,
+                        }
+                    }
+                }
+            }
+        };
+        stop.run_until_cancelled(work).await;
+    }
+
+    async fn round<F: Follower>(
+        &self,
+        follower: &F,
+        skipped: &[Uuid],
+        limit: i64,
+        taken: &mut Vec<Uuid>,
+    ) -> Result<Round> {
+        let mut db = self.db().await?;
+        let behind: Vec<(Uuid, i64, bool)> = sqlx::query_as(
+            "SELECT heads.tenant_id, heads.next_seq, positions.next_seq IS NULL FROM heads
+             LEFT JOIN positions ON (positions.tenant_id, follower) = (heads.tenant_id, $1)
+             WHERE heads.next_seq > coalesce(positions.next_seq, 0) AND heads.tenant_id <> ALL($2)
+             ORDER BY random() LIMIT $3",
+        )
+        .bind(F::NAME)
+        .bind(skipped)
+        .bind(limit)
+        .fetch_all(&mut *db)
+        .await?;
+        if behind.is_empty() {
+            return Ok(Round { events: 0, more: false });
+        }
+        for (tenant, ..) in behind.iter().filter(|(.., is_new)| *is_new) {
+            let sql = "INSERT INTO positions (tenant_id, follower) VALUES ($1, $2) ON CONFLICT DO NOTHING";
+            sqlx::query(sql).bind(tenant).bind(F::NAME).execute(&mut *db).await?;
+        }
+        let heads: HashMap<Uuid, i64> = behind.iter().map(|(tenant, head, _)| (*tenant, *head)).collect();
+
+        let mut transaction = sqlx::Connection::begin(&mut *db).await?;
+        let positions: Vec<(Uuid, i64)> = sqlx::query_as(
+            "SELECT tenant_id, next_seq FROM positions WHERE tenant_id = ANY($1) AND follower = $2 FOR UPDATE SKIP LOCKED",
+        )
+        .bind(heads.keys().copied().collect::<Vec<_>>())
+        .bind(F::NAME)
+        .fetch_all(&mut *transaction)
+        .await?;
+        let each = BATCH_EVENTS / positions.len().max(1) as i64;
+        let range = |(tenant, from): &(Uuid, i64)| {
+            (TenantId(*tenant), *from..heads[tenant].clamp(*from, from + each))
+        };
+        let ranges: Vec<_> = positions.iter().map(range).collect();
+        taken.extend(positions.iter().map(|(tenant, _)| *tenant));
+
+        let rows = read::ranges(&mut transaction, &ranges).await?;
+        follower.apply(&mut transaction, &rows).await?;
+        sqlx::query(
+            "UPDATE positions SET next_seq = moved.next_seq FROM unnest($1, $2) AS moved (tenant_id, next_seq)
+             WHERE (positions.tenant_id, follower) = (moved.tenant_id, $3)",
+        )
+        .bind(&*taken)
+        .bind(ranges.iter().map(|(_, range)| range.end).collect::<Vec<_>>())
+        .bind(F::NAME)
+        .execute(&mut *transaction)
+        .await?;
+        transaction.commit().await?;
+        follower.committed();
+        let cut_short = ranges.iter().any(|(tenant, range)| range.end < heads[&tenant.0]);
+        Ok(Round { events: rows.len(), more: cut_short || ranges.len() as i64 == limit })
+    }
+
+    /// Waits briefly for a follower to reach the present head, so that a report shows what just
+    /// happened. Returns whether it did.
+    pub async fn wait_for(&self, follower: &str, tenant: TenantId) -> Result<bool> {
+        let head = Head::read(&mut *self.db().await?, tenant).await?.map_or(0, |head| head.next_seq);
+        let deadline = Instant::now() + REPORT_PATIENCE;
+        while position(&mut *self.db().await?, tenant, follower).await? < head {
+            if Instant::now() > deadline {
+                return Ok(false);
+            }
+            sleep(Duration::from_millis(10)).await;
+        }
+        Ok(true)
+    }
+}
+
+/// The seq of the first event that a follower has not read.
+pub async fn position(db: &mut PgConnection, tenant: TenantId, follower: &str) -> Result<i64> {
+    let sql = "SELECT next_seq FROM positions WHERE tenant_id = $1 AND follower = $2";
+    Ok(sqlx::query_scalar(sql).bind(tenant.0).bind(follower).fetch_optional(db).await?.unwrap_or(0))
+}
+
+/// Moves a follower, which then keeps off this tenant until the transaction ends.
+pub async fn set_position(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    follower: &str,
+    next_seq: i64,
+) -> Result<()> {
+    let sql = "INSERT INTO positions VALUES ($1, $2, $3) ON CONFLICT (tenant_id, follower) DO UPDATE SET next_seq = $3";
+    sqlx::query(sql).bind(tenant.0).bind(follower).bind(next_seq).execute(db).await?;
+    Ok(())
+}
+
+/// Empties a follower's tables for one tenant, and has it start again.
+pub(super) async fn restart(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    follower: &str,
+    tables: &[&str],
+) -> Result<()> {
+    set_position(db, tenant, follower, 0).await?;
+    for table in tables {
+        let sql = format!("DELETE FROM {table} WHERE tenant_id = $1");
+        sqlx::query(AssertSqlSafe(sql)).bind(tenant.0).execute(&mut *db).await?;
+    }
+    Ok(())
+}

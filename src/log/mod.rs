@@ -1,0 +1,92 @@
+//! The Postgres log: append, read, follow.
+//!
+//! Whoever appends holds the lock on the tenant's head. An owner's command does so in a [`Unit`], a
+//! transaction of its own. Visitors' attempts are far more numerous, and share transactions through
+//! the [`writer`].
+
+mod batch;
+mod cache;
+pub mod database;
+pub mod follow;
+pub mod head;
+pub mod read;
+pub mod rebuild;
+mod sampler;
+mod scenery;
+mod transfer;
+mod unit;
+mod writer;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use events::{Entity, Rejection, TenantId};
+use projections::Snapshot;
+use sqlx::pool::PoolConnection;
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{PgPool, Postgres};
+use tokio::sync::{Mutex, watch};
+pub use transfer::Transfer;
+pub use unit::Unit;
+pub use writer::{Outcome, Passage, Submission};
+
+use crate::Result;
+
+#[derive(Clone)]
+pub struct Log {
+    pool: PgPool,
+    writer: writer::Writer,
+    /// Commands of one tenant queue here, so that a locked tenant holds one connection and not all.
+    turns: moka::sync::Cache<TenantId, Arc<Mutex<()>>>,
+    appended: watch::Sender<()>,
+}
+
+impl Log {
+    /// Connects when first used.
+    pub fn open(options: PgConnectOptions) -> Self {
+        let appended = watch::Sender::new(());
+        Self {
+            pool: database::pool(options.clone(), database::REQUEST_CONNECTIONS),
+            writer: writer::Writer::spawn(database::pool(options, writer::CONNECTIONS), appended.clone()),
+            turns: moka::sync::Cache::builder().time_to_idle(Duration::from_secs(600)).build(),
+            appended,
+        }
+    }
+
+    pub fn pool(&self) -> &PgPool {
+        &self.pool
+    }
+
+    /// A connection for reading views. The inline ones are always at the head.
+    pub async fn db(&self) -> Result<PoolConnection<Postgres>> {
+        Ok(self.pool.acquire().await?)
+    }
+
+    pub async fn find<E: Snapshot>(&self, tenant: TenantId, id: E::Id) -> Result<Option<E>> {
+        Ok(projections::find(&mut *self.db().await?, tenant, id).await?)
+    }
+
+    pub async fn get<E: Snapshot>(&self, tenant: TenantId, id: E::Id) -> Result<E> {
+        found(self.find(tenant, id).await?)
+    }
+
+    /// Puts an attempt to the gate. Its events are committed before this returns.
+    pub async fn submit(&self, submission: Submission) -> Result<Outcome> {
+        self.writer.submit(submission).await
+    }
+
+    /// Changes when this node has appended. What other nodes append is found by polling.
+    pub fn appended(&self) -> watch::Receiver<()> {
+        self.appended.subscribe()
+    }
+
+    /// Writes what is still queued, and disconnects.
+    pub async fn close(&self) {
+        self.writer.close().await;
+        self.pool.close().await;
+    }
+}
+
+fn found<E: Entity>(state: Option<E>) -> Result<E> {
+    Ok(state.ok_or(Rejection::NotFound(E::NOUN))?)
+}

@@ -1,0 +1,73 @@
+//! Records how a granted transfer ends.
+
+use events::access::{ContentKey, Intent, LARGE_TRANSFER};
+use events::{Event, SessionId};
+
+use super::writer::{Queue, Submission};
+
+/// Bytes that an event has promised.
+pub(super) struct Granted {
+    session: SessionId,
+    content: ContentKey,
+    length: u64,
+}
+
+impl Granted {
+    pub fn by(event: &Event, session: SessionId) -> Option<Self> {
+        let (content, length) = match event {
+            Event::ShareDownloaded { content, range, .. } => {
+                (content.key(), range.map_or(content.size(), |span| span.length))
+            }
+            Event::ShareDownloadResumed { content, range, .. } => (*content, range.length),
+            _ => return None,
+        };
+        Some(Self { session, content, length })
+    }
+}
+
+/// Dropped before all its bytes are sent, it records a cut, so that the visitor's retry is free.
+pub struct Transfer {
+    queue: Queue,
+    /// The attempt that was granted, until its end is recorded.
+    submission: Option<Submission>,
+    granted: Granted,
+    sent: u64,
+}
+
+impl Transfer {
+    pub(super) fn new(queue: Queue, submission: Submission, granted: Granted) -> Self {
+        Self { queue, submission: Some(submission), granted, sent: 0 }
+    }
+
+    /// Call before handing bytes to the connection. Before the last ones, it waits for the end to be
+    /// recorded, so that whoever has the whole file finds that in the log.
+    pub async fn sending(&mut self, bytes: usize) {
+        let sent = self.sent + bytes as u64;
+        if sent >= self.granted.length
+            && let Some(end) = self.end(sent).filter(|_| sent > LARGE_TRANSFER)
+            && let Err(error) = self.queue.submit(end).await
+        {
+            tracing::warn!(%error, "the end of a transfer was not recorded");
+        }
+        self.sent = sent;
+    }
+
+    fn end(&mut self, sent: u64) -> Option<Submission> {
+        let Granted { session, content, length } = self.granted;
+        let mut end = self.submission.take()?;
+        end.password_version = None;
+        end.attempt.session = Some(session);
+        end.attempt.intent = Intent::EndTransfer { content, length, sent };
+        Some(end)
+    }
+}
+
+impl Drop for Transfer {
+    fn drop(&mut self) {
+        if self.sent < self.granted.length
+            && let Some(cut) = self.end(self.sent)
+        {
+            self.queue.tell(cut);
+        }
+    }
+}

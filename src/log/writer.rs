@@ -1,0 +1,218 @@
+//! Gathers visitors' attempts into batches.
+//!
+//! There is no timer: a batch is whatever arrived while the last one was committing. A tenant is in
+//! one batch at a time. A shared batch passes over a tenant whose head somebody else holds, and that
+//! tenant then waits for its lock in a batch of its own, so it stalls nobody and cannot starve.
+
+use std::collections::{HashMap, VecDeque};
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use anyhow::anyhow;
+use events::access::{Attempt, Grant, Reason, Usage};
+use events::input::Email;
+use events::item::Item;
+use events::share::Share;
+use events::{SessionId, ShareId, TenantId, Time};
+use futures_util::FutureExt;
+use sqlx::PgPool;
+use tokio::sync::{mpsc, oneshot, watch};
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use super::Transfer;
+use super::batch::{Batches, Finished, Lock, Portion};
+use super::cache::Epoch;
+use crate::{Error, Result};
+
+const SHARED_BATCHES: usize = 1;
+const WAITING_BATCHES: usize = 8;
+pub(super) const CONNECTIONS: u32 = (SHARED_BATCHES + WAITING_BATCHES) as u32 + 1;
+/// So that one busy tenant does not make everybody's batch slow.
+const BATCH_PER_TENANT: usize = 512;
+const QUEUE_PER_TENANT: usize = 8_192;
+
+pub struct Submission {
+    pub tenant: TenantId,
+    pub share: ShareId,
+    /// The version of the password that the attempt's password was checked against, if it has one.
+    pub password_version: Option<u32>,
+    pub attempt: Attempt,
+}
+
+pub enum Outcome {
+    Decided(Box<Passage>),
+    /// The password has changed. Check again, against this share.
+    Stale(Arc<Share>),
+}
+
+/// The gate's verdict, with the state that it was based on.
+pub struct Passage {
+    pub verdict: Result<Grant, Reason>,
+    pub share: Arc<Share>,
+    /// With this attempt counted.
+    pub usage: Arc<Usage>,
+    /// The item that was asked for, then each folder above it, as far as the link's target.
+    pub lineage: Vec<Arc<Item>>,
+    pub session: Option<SessionId>,
+    /// The address that the visitor gave when the session began.
+    pub email: Option<Email>,
+    pub at: Time,
+    /// Set if bytes are to be sent.
+    pub transfer: Option<Transfer>,
+}
+
+pub(super) struct Job {
+    pub submission: Submission,
+    /// `None` if nobody waits for the outcome.
+    pub reply: Option<oneshot::Sender<Result<Outcome>>>,
+}
+
+impl Job {
+    pub fn fail(self, error: Error) {
+        if let Some(reply) = self.reply {
+            let _ = reply.send(Err(error));
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Queue(mpsc::UnboundedSender<Job>);
+
+impl Queue {
+    pub async fn submit(&self, submission: Submission) -> Result<Outcome> {
+        let (reply, outcome) = oneshot::channel();
+        let _ = self.0.send(Job { submission, reply: Some(reply) });
+        outcome.await.unwrap_or_else(|_| Err(Error::unavailable(anyhow!("the writer has stopped"))))
+    }
+
+    pub fn tell(&self, submission: Submission) {
+        let _ = self.0.send(Job { submission, reply: None });
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Writer {
+    queue: Queue,
+    closing: CancellationToken,
+    task: TaskTracker,
+}
+
+impl Writer {
+    pub fn spawn(pool: PgPool, appended: watch::Sender<()>) -> Self {
+        let (sender, jobs) = mpsc::unbounded_channel();
+        let writer =
+            Self { queue: Queue(sender), closing: CancellationToken::new(), task: TaskTracker::new() };
+        let dispatcher = Dispatcher {
+            batches: Arc::new(Batches::new(pool, writer.queue.clone(), appended)),
+            tenants: HashMap::new(),
+            free: VecDeque::new(),
+            contended: VecDeque::new(),
+            shared: JoinSet::new(),
+            waiting: JoinSet::new(),
+        };
+        writer.task.spawn(dispatcher.run(jobs, writer.closing.clone()));
+        writer.task.close();
+        writer
+    }
+
+    pub async fn submit(&self, submission: Submission) -> Result<Outcome> {
+        self.queue.submit(submission).await
+    }
+
+    pub async fn close(&self) {
+        self.closing.cancel();
+        self.task.wait().await;
+    }
+}
+
+#[derive(Default)]
+struct Backlog {
+    jobs: VecDeque<Job>,
+    /// Whether the tenant is in a batch, or in line for one.
+    scheduled: bool,
+    epoch: Option<Epoch>,
+}
+
+struct Dispatcher {
+    batches: Arc<Batches>,
+    tenants: HashMap<TenantId, Backlog>,
+    /// In line for a shared batch.
+    free: VecDeque<TenantId>,
+    /// In line for a batch of their own.
+    contended: VecDeque<TenantId>,
+    shared: JoinSet<Vec<Finished>>,
+    waiting: JoinSet<Vec<Finished>>,
+}
+
+impl Dispatcher {
+    async fn run(mut self, mut jobs: mpsc::UnboundedReceiver<Job>, closing: CancellationToken) {
+        loop {
+            let is_idle = self.shared.is_empty() && self.waiting.is_empty();
+            tokio::select! {
+                biased;
+                Some(Ok(finished)) = self.shared.join_next() => self.release(finished),
+                Some(Ok(finished)) = self.waiting.join_next() => self.release(finished),
+                Some(job) = jobs.recv() => self.enqueue(job),
+                () = closing.cancelled(), if is_idle => return self.batches.close().await,
+            }
+            while let Ok(job) = jobs.try_recv() {
+                self.enqueue(job);
+            }
+            if self.shared.len() < SHARED_BATCHES && !self.free.is_empty() {
+                let tenants = self.free.drain(..).collect();
+                let batch = self.batch(tenants, Lock::IfFree);
+                self.shared.spawn(batch);
+            }
+            while self.waiting.len() < WAITING_BATCHES
+                && let Some(tenant) = self.contended.pop_front()
+            {
+                let batch = self.batch(vec![tenant], Lock::Wait);
+                self.waiting.spawn(batch);
+            }
+        }
+    }
+
+    fn enqueue(&mut self, job: Job) {
+        let tenant = job.submission.tenant;
+        let backlog = self.tenants.entry(tenant).or_default();
+        if backlog.jobs.len() >= QUEUE_PER_TENANT {
+            return job.fail(Error::unavailable(anyhow!("too many requests wait for tenant {tenant}")));
+        }
+        backlog.jobs.push_back(job);
+        if !std::mem::replace(&mut backlog.scheduled, true) {
+            self.free.push_back(tenant);
+        }
+    }
+
+    fn batch(&mut self, tenants: Vec<TenantId>, lock: Lock) -> impl Future<Output = Vec<Finished>> + use<> {
+        let take = |tenant: &TenantId| {
+            let backlog = self.tenants.entry(*tenant).or_default();
+            let count = backlog.jobs.len().min(BATCH_PER_TENANT);
+            // The epoch comes back only with a commit, so any other end makes the cache untrusted.
+            Portion {
+                tenant: *tenant,
+                epoch: backlog.epoch.take(),
+                jobs: backlog.jobs.drain(..count).collect(),
+            }
+        };
+        let work = tenants.iter().map(take).collect();
+        let batches = self.batches.clone();
+        async move {
+            let lost = |_| tenants.into_iter().map(Finished::failed).collect();
+            AssertUnwindSafe(batches.run(work, lock)).catch_unwind().await.unwrap_or_else(lost)
+        }
+    }
+
+    fn release(&mut self, finished: Vec<Finished>) {
+        for Finished { tenant, epoch, passed_over } in finished {
+            let backlog = self.tenants.entry(tenant).or_default();
+            let line = if passed_over.is_empty() { &mut self.free } else { &mut self.contended };
+            passed_over.into_iter().rev().for_each(|job| backlog.jobs.push_front(job));
+            backlog.epoch = epoch;
+            backlog.scheduled = !backlog.jobs.is_empty();
+            line.extend(backlog.scheduled.then_some(tenant));
+        }
+    }
+}

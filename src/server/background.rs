@@ -1,0 +1,72 @@
+//! The work that no request waits for. All of it is safe to run on every node at once.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use crate::app::App;
+use crate::app::reports::AnalyticsFollower;
+use crate::log::follow::Follower;
+use crate::{Result, working};
+
+pub struct Background {
+    app: Arc<App>,
+    tasks: TaskTracker,
+    stop: CancellationToken,
+}
+
+impl Background {
+    pub fn new(app: &Arc<App>) -> Self {
+        Self { app: app.clone(), tasks: TaskTracker::new(), stop: CancellationToken::new() }
+    }
+
+    /// Starts what every serving node does.
+    pub fn start_upkeep(&self) {
+        self.follow(AnalyticsFollower);
+        self.every(App::TRANSFER_CHECK, "check transfers", async |app| app.cut_withdrawn_transfers().await);
+        self.every(Duration::from_secs(5), "warn of expiries", async |app| app.warn_of_expiries().await);
+        self.every(Duration::from_secs(60), "sweep", async |app| Ok(working::sweep(app.log.pool()).await?));
+    }
+
+    /// `task` must end soon after its token is cancelled.
+    pub fn spawn<F: Future<Output = ()> + Send + 'static>(
+        &self,
+        task: impl FnOnce(Arc<App>, CancellationToken) -> F,
+    ) {
+        self.tasks.spawn(task(self.app.clone(), self.stop.clone()));
+    }
+
+    pub fn follow(&self, follower: impl Follower + 'static) {
+        self.spawn(|app, stop| async move { app.log.follow(follower, stop).await });
+    }
+
+    /// Does a chore now, and again after each pause. A stop may interrupt it anywhere.
+    pub fn every<F>(
+        &self,
+        pause: Duration,
+        name: &'static str,
+        chore: impl Fn(Arc<App>) -> F + Send + Sync + 'static,
+    ) where
+        F: Future<Output = Result<()>> + Send,
+    {
+        self.spawn(|app, stop| async move {
+            let repeat = async {
+                loop {
+                    if let Err(error) = chore(app.clone()).await {
+                        tracing::warn!(%error, "cannot {name}");
+                    }
+                    tokio::time::sleep(pause).await;
+                }
+            };
+            stop.run_until_cancelled(repeat).await;
+        });
+    }
+
+    pub async fn stop(self) {
+        self.stop.cancel();
+        self.tasks.close();
+        self.tasks.wait().await;
+    }
+}

@@ -1,0 +1,44 @@
+//! Puts every face of the server under one router.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::anyhow;
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
+use axum::routing::get;
+use tower_http::catch_panic::CatchPanicLayer;
+
+use crate::app::App;
+use crate::http::AppState;
+use crate::http::problem::Problem;
+use crate::{Error, Result, api, web};
+
+const READY_TIMEOUT: Duration = Duration::from_secs(2);
+
+pub fn router(app: &Arc<App>) -> axum::Router {
+    axum::Router::new()
+        .route("/healthz", get("ok\n"))
+        .route("/readyz", get(ready))
+        .merge(api::router(app))
+        .merge(web::router())
+        .method_not_allowed_fallback(async || {
+            Problem::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "method_not_allowed",
+                "This route does not take this method.",
+            )
+        })
+        .fallback(web::not_found)
+        .layer(CatchPanicLayer::custom(|_| Error::internal(anyhow!("a handler panicked")).into_response()))
+        .with_state(app.clone())
+}
+
+/// Links need Postgres and nothing else: notices wait in it while NATS is away.
+async fn ready(app: AppState) -> Result<&'static str> {
+    let ping = async { Ok(sqlx::Connection::ping(&mut *app.log.db().await?).await?) };
+    tokio::time::timeout(READY_TIMEOUT, ping)
+        .await
+        .unwrap_or_else(|late| Err(Error::unavailable(late)))
+        .map(|()| "ready\n")
+}

@@ -1,0 +1,219 @@
+//! The bytes of files, in a folder or an S3 bucket. A blob never changes once it is stored.
+
+use std::io;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, bail};
+use bytes::Bytes;
+use events::item::{Blob, ScanStatus};
+use events::{BlobId, Digest, TenantId};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+use object_store::aws::AmazonS3Builder;
+use object_store::local::LocalFileSystem;
+use object_store::path::Path;
+use object_store::prefix::PrefixStore;
+use object_store::{
+    GetOptions, GetResultPayload, ObjectStore, ObjectStoreExt, PutPayloadMut, WriteMultipart,
+};
+use sha2::{Digest as _, Sha256};
+use url::Url;
+use uuid::Uuid;
+
+use super::ByteStream;
+use crate::{Error, Result};
+
+/// S3 takes 10,000 parts of an upload.
+pub const MAX_FILE_SIZE: u64 = 64 << 30;
+const PART_BYTES: usize = 8 << 20;
+const READ_BYTES: u64 = 512 << 10;
+const SNIFF_BYTES: usize = 8 << 10;
+const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
+/// Blobs up to this size are served from memory.
+const SMALL_BLOB: u64 = 256 << 10;
+const CACHE_BYTES: u64 = 32 << 20;
+
+#[derive(Clone)]
+pub struct Blobs {
+    store: Arc<dyn ObjectStore>,
+    small: moka::sync::Cache<BlobId, Bytes>,
+}
+
+/// Bytes to send.
+pub enum Payload {
+    Ready(Bytes),
+    Streamed(ByteStream),
+}
+
+impl Payload {
+    pub fn into_stream(self) -> ByteStream {
+        match self {
+            Self::Ready(bytes) => stream::iter([Ok(bytes)]).boxed(),
+            Self::Streamed(stream) => stream,
+        }
+    }
+}
+
+impl Blobs {
+    pub fn open(url: &Url) -> anyhow::Result<Self> {
+        let store: Arc<dyn ObjectStore> = match (url.scheme(), url.to_file_path()) {
+            ("file", Ok(folder)) => {
+                crate::settings::create_private_folder(&folder)?;
+                Arc::new(LocalFileSystem::new_with_prefix(folder)?.with_fsync(true))
+            }
+            ("s3", _) => {
+                let bucket =
+                    AmazonS3Builder::from_env().with_url(url.as_str()).build().context("cannot use S3")?;
+                Arc::new(PrefixStore::new(bucket, Path::from_url_path(url.path())?))
+            }
+            _ => bail!("SHARELOG_STORAGE_URL must be file:///path or s3://bucket/prefix"),
+        };
+        let weigh = |_: &BlobId, bytes: &Bytes| bytes.len() as u32 + 128;
+        Ok(Self {
+            store,
+            small: moka::sync::Cache::builder().max_capacity(CACHE_BYTES).weigher(weigh).build(),
+        })
+    }
+
+    /// Stores a stream, in memory that does not grow with it. `name` is a hint to the content type.
+    pub async fn put(
+        &self,
+        tenant: TenantId,
+        name: &str,
+        limit: u64,
+        bytes: impl Stream<Item = Result<Bytes>>,
+    ) -> Result<Blob> {
+        let id = BlobId(Uuid::now_v7());
+        let mut upload =
+            Upload { store: &*self.store, path: path(tenant, id), first: PutPayloadMut::new(), parts: None };
+        let (mut hasher, mut start, mut size) = (Sha256::new(), Vec::new(), 0);
+        let limit = limit.min(MAX_FILE_SIZE);
+        let mut bytes = std::pin::pin!(bytes);
+        let silent = |_| Error::BrokenBody(format!("No bytes of the file arrived for {UPLOAD_SILENCE:?}."));
+        while let Some(chunk) =
+            tokio::time::timeout(UPLOAD_SILENCE, bytes.try_next()).await.map_err(silent)??
+        {
+            size += chunk.len() as u64;
+            if size > limit {
+                return Err(Error::TooLarge { limit });
+            }
+            hasher.update(&chunk);
+            start.extend_from_slice(&chunk[..chunk.len().min(SNIFF_BYTES - start.len())]);
+            upload.write(&chunk).await.map_err(Error::unavailable)?;
+        }
+        upload.finish().await.map_err(Error::unavailable)?;
+        let (sha256, content_type) = (Digest(hasher.finalize().into()), render::sniff(name, &start));
+        Ok(Blob { id, size, sha256, content_type, scan_status: ScanStatus::Skipped })
+    }
+
+    pub async fn read(&self, tenant: TenantId, blob: &Blob, range: Range<u64>) -> io::Result<Payload> {
+        if range.is_empty() {
+            return Ok(Payload::Ready(Bytes::new()));
+        }
+        if blob.size <= SMALL_BLOB {
+            let whole = self.read_small(tenant, blob).await?;
+            return Ok(Payload::Ready(whole.slice(range.start as usize..range.end as usize)));
+        }
+        let options = GetOptions::new().with_range(Some(range.clone()));
+        let found = self.store.get_opts(&path(tenant, blob.id), options).await?;
+        check_size(blob, found.meta.size)?;
+        Ok(Payload::Streamed(match found.payload {
+            GetResultPayload::File(file, _) => read_file(file, range),
+            GetResultPayload::Stream(chunks) => chunks.map_err(io::Error::from).boxed(),
+        }))
+    }
+
+    /// A whole blob, which is opened when the stream is first read.
+    pub fn stream(&self, tenant: TenantId, blob: &Blob) -> ByteStream {
+        let (blobs, blob) = (self.clone(), blob.clone());
+        let opened = async move { blobs.read(tenant, &blob, 0..blob.size).await.map(Payload::into_stream) };
+        stream::once(opened).try_flatten().boxed()
+    }
+
+    pub async fn delete(&self, tenant: TenantId, id: BlobId) -> io::Result<()> {
+        self.small.invalidate(&id);
+        match self.store.delete(&path(tenant, id)).await {
+            Err(object_store::Error::NotFound { .. }) => Ok(()),
+            deleted => Ok(deleted?),
+        }
+    }
+
+    async fn read_small(&self, tenant: TenantId, blob: &Blob) -> io::Result<Bytes> {
+        if let Some(bytes) = self.small.get(&blob.id) {
+            return Ok(bytes);
+        }
+        let bytes = self.store.get(&path(tenant, blob.id)).await?.bytes().await?;
+        check_size(blob, bytes.len() as u64)?;
+        self.small.insert(blob.id, bytes.clone());
+        Ok(bytes)
+    }
+}
+
+fn path(tenant: TenantId, id: BlobId) -> Path {
+    // The id's last byte is random, and keeps folders small.
+    Path::from(format!("{tenant}/{:02x}/{id}", id.0.as_bytes()[15]))
+}
+
+fn check_size(blob: &Blob, stored: u64) -> io::Result<()> {
+    if stored != blob.size {
+        return Err(io::Error::other(format!("blob {} has {stored} bytes, not {}", blob.id, blob.size)));
+    }
+    Ok(())
+}
+
+/// Large reads with one read ahead. The store's own stream reads 8 KiB at a time.
+fn read_file(file: std::fs::File, range: Range<u64>) -> ByteStream {
+    let (file, end) = (Arc::new(file), range.end);
+    let read_from = move |start: u64| {
+        let file = file.clone();
+        let reading = tokio::task::spawn_blocking(move || {
+            let mut chunk = vec![0; READ_BYTES.min(end - start) as usize];
+            file.read_exact_at(&mut chunk, start).map(|()| Bytes::from(chunk))
+        });
+        async { reading.await? }
+    };
+    stream::iter(range.step_by(READ_BYTES as usize)).map(read_from).buffered(2).boxed()
+}
+
+/// One request for a small blob, and parts for a large one. Dropped unfinished, it leaves nothing.
+struct Upload<'a> {
+    store: &'a dyn ObjectStore,
+    path: Path,
+    first: PutPayloadMut,
+    parts: Option<WriteMultipart>,
+}
+
+impl Upload<'_> {
+    async fn write(&mut self, chunk: &[u8]) -> object_store::Result<()> {
+        if let Some(parts) = &mut self.parts {
+            parts.wait_for_capacity(2).await?;
+            parts.write(chunk);
+            return Ok(());
+        }
+        self.first.extend_from_slice(chunk);
+        if self.first.content_length() >= PART_BYTES {
+            let parts =
+                WriteMultipart::new_with_chunk_size(self.store.put_multipart(&self.path).await?, PART_BYTES);
+            let parts = self.parts.insert(parts);
+            std::mem::take(&mut self.first).freeze().into_iter().for_each(|bytes| parts.put(bytes));
+        }
+        Ok(())
+    }
+
+    async fn finish(mut self) -> object_store::Result<()> {
+        match self.parts.take() {
+            Some(parts) => parts.finish().await.map(drop),
+            None => self.store.put(&self.path, std::mem::take(&mut self.first).freeze()).await.map(drop),
+        }
+    }
+}
+
+impl Drop for Upload<'_> {
+    fn drop(&mut self) {
+        if let Some(parts) = self.parts.take() {
+            tokio::spawn(parts.abort());
+        }
+    }
+}

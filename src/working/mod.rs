@@ -1,0 +1,12 @@
+//! Short-lived state that all nodes share, and that is no part of the record.
+
+pub mod requests;
+pub mod throttle;
+
+use sqlx::PgPool;
+
+/// Removes the rows that have expired.
+pub async fn sweep(pool: &PgPool) -> sqlx::Result<()> {
+    let sql = "DELETE FROM throttles WHERE resets_at < now(); DELETE FROM requests WHERE expires_at < now()";
+    sqlx::raw_sql(sql).execute(pool).await.map(drop)
+}

@@ -1,0 +1,3 @@
+//! The native API, route by route.
+
+mod files;
