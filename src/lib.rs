@@ -9,6 +9,7 @@ pub mod cli;
 pub mod clock;
 pub mod embedded;
 mod error;
+pub mod format;
 pub mod http;
 pub mod keyring;
 pub mod log;

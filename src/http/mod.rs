@@ -3,6 +3,7 @@
 pub mod credentials;
 pub mod download;
 pub mod extract;
+pub mod multipart;
 mod peer;
 pub mod problem;
 pub mod refusal;

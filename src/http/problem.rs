@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::refusal;
 use crate::Error;
 
-#[derive(Debug, Serialize, utoipa::ToSchema)]
+#[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
 pub struct Problem {
     /// Always `about:blank`; `code` tells problems apart.
     r#type: &'static str,
@@ -117,7 +117,11 @@ impl From<Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        self.with_body(([(header::CONTENT_TYPE, "application/problem+json")], axum::Json(&self)))
+        let mut response =
+            self.with_body(([(header::CONTENT_TYPE, "application/problem+json")], axum::Json(&self)));
+        // So that a layer can tell it in another form.
+        response.extensions_mut().insert(self);
+        response
     }
 }
 

@@ -21,7 +21,7 @@ pub fn router(app: &Arc<App>) -> axum::Router {
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(ready))
         .merge(api::router(app))
-        .merge(web::router())
+        .merge(web::router(app))
         .method_not_allowed_fallback(async || {
             Problem::new(
                 StatusCode::METHOD_NOT_ALLOWED,

@@ -1,7 +1,32 @@
-//! Pages.
-pub fn router() -> crate::http::Router {
-    crate::http::Router::new()
+//! Pages: those that recipients see, and the owner's console.
+
+mod assets;
+mod icon;
+mod layout;
+mod page;
+mod recipient;
+
+use std::sync::Arc;
+
+use axum::http::HeaderMap;
+use axum::response::{IntoResponse, Response};
+use events::Rejection;
+
+use self::layout::Layout;
+use crate::Error;
+use crate::app::App;
+use crate::http::problem::Problem;
+use crate::http::{AppState, Router};
+
+pub fn router(app: &Arc<App>) -> Router {
+    Router::new().merge(assets::router()).merge(recipient::router(app))
 }
-pub async fn not_found() -> crate::Error {
-    events::Rejection::NotFound("page").into()
+
+pub async fn not_found(app: AppState, headers: HeaderMap) -> Response {
+    let problem = Problem::from(Error::from(Rejection::NotFound("page")));
+    if page::is_wanted(&headers) {
+        Layout { urls: &app.urls, tenant: None }.failure(&problem, None)
+    } else {
+        problem.into_response()
+    }
 }

@@ -3,7 +3,10 @@
 pub mod support;
 
 mod api;
+mod browser;
 mod embedded;
+mod links;
+mod log;
 mod notify;
 mod rendering;
 mod rig;

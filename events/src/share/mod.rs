@@ -132,6 +132,15 @@ impl Share {
         self.slug.iter().chain([&self.token]).filter_map(Secret::get).any(|own| own.digest == name)
     }
 
+    /// Whether holding the URL is not enough, so that even the name of what is shared stays hidden.
+    pub fn is_locked(&self) -> bool {
+        self.password.is_some() || self.rules.asks_email()
+    }
+
+    pub fn demands_nothing(&self) -> bool {
+        !self.is_locked() && self.rules.terms.is_none()
+    }
+
     /// Whether the owner has withdrawn the link, so that even transfers under way must stop.
     pub fn is_withdrawn(&self) -> bool {
         self.revoked || self.disabled || !self.published

@@ -1,3 +1,4 @@
 //! The native API, route by route.
 
 mod files;
+mod shares;

@@ -1,7 +1,7 @@
 //! Previews, drawn by the real child process.
 
 mod containment;
-mod fixtures;
+pub mod fixtures;
 mod pictures;
 
 use std::sync::Arc;

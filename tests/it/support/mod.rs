@@ -1,5 +1,6 @@
 //! The test rig: real services on loopback, and the means to break them.
 
+pub mod browser;
 pub mod client;
 pub mod hooks;
 pub mod nats;

@@ -1,0 +1,170 @@
+//! The way in: the landing page, the pressed button, and the mailed code.
+
+use axum::body::Body;
+use axum::extract::RawQuery;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use events::access::{Door, Grant, Intent, Opening, Reason};
+use events::input::Email;
+use events::share::{Kind, Target};
+use events::{Digest, Rejection};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::call::Call;
+use super::pages::{self, Typed};
+use super::{content, json};
+use crate::app::{Fetch, Visit};
+use crate::http::extract::{self, from_form};
+use crate::http::problem::Problem;
+use crate::{Error, Result};
+
+/// Mail programs add parameters of their own to a link, so unknown ones are let through.
+#[derive(Default, Deserialize)]
+struct LandingQuery {
+    /// Shows the first form again to one who awaits a code.
+    again: Option<String>,
+}
+
+pub async fn land(call: Call, fetch: Fetch, RawQuery(query): RawQuery) -> Result<Response> {
+    if call.guest.door == Door::Direct {
+        return content::direct(&call, &fetch).await;
+    }
+    let LandingQuery { again } =
+        from_form(query.unwrap_or_default().as_bytes(), |_| true).unwrap_or_default();
+    let visit = look(&call).await?;
+    match visit.grant {
+        Grant::Admitted => content::show(&call, &visit).await,
+        _ if call.wants_json => Ok(json::landing(&call, &visit)),
+        Grant::CodeSent if again.is_none() => pages::code(&call, &visit, None).await,
+        _ if visit.share.rules.kind == Kind::Upload && visit.share.demands_nothing() => {
+            pages::drop_box(&call, &visit, &[], None).await
+        }
+        _ => pages::landing(&call, &visit, &Typed::default()).await,
+    }
+}
+
+/// For a form's URL that was reloaded or bookmarked.
+pub async fn start_again(call: Call) -> Response {
+    call.redirect("")
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct OpenFields {
+    password: Option<String>,
+    email: Option<String>,
+    /// The SHA-256 of the terms.
+    accept_terms: Option<Digest>,
+    #[serde(default)]
+    then: Then,
+}
+
+/// Which button was pressed.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Then {
+    #[default]
+    Show,
+    Download,
+}
+
+pub async fn open(mut call: Call, body: Body) -> Result<Response> {
+    let OpenFields { password, email, accept_terms, then } = read(body).await?;
+    call.guest.password = password.filter(|password| !password.is_empty()).or(call.guest.password);
+    let opened = async {
+        let typed = email.as_deref().filter(|email| !email.trim().is_empty());
+        let email = typed.map(Email::parse).transpose().map_err(Rejection::of("email"))?;
+        let opening =
+            Opening { email, accepted_terms: accept_terms, always_a_view: call.wants_json, code: None };
+        call.app.open_link(&call.link, &call.guest, opening).await
+    };
+    match opened.await {
+        Ok(visit) => admit(call, &visit, then).await,
+        Err(error) if !call.wants_json && can_be_mended(&error) => {
+            let typed = Typed { email, accepted: accept_terms, problem: Some(error.into()) };
+            call.guest.password = None;
+            pages::landing(&call, &look(&call).await?, &typed).await
+        }
+        Err(error) => Err(error),
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct VerifyFields {
+    code: Digits,
+}
+
+/// Programs send a code as a number too.
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "must be the six digits from the mail")]
+enum Digits {
+    Text(String),
+    Number(u32),
+}
+
+pub async fn verify(call: Call, body: Body) -> Result<Response> {
+    let code = match read::<VerifyFields>(body).await?.code {
+        Digits::Text(text) => text,
+        Digits::Number(number) => format!("{number:06}"),
+    };
+    match call.app.verify_code(&call.link, &call.guest, &code).await {
+        Ok(visit) => admit(call, &visit, Then::Show).await,
+        Err(error) if !call.wants_json && can_be_mended(&error) => {
+            let visit = look(&call).await?;
+            if visit.grant == Grant::CodeSent {
+                return pages::code(&call, &visit, Some(&error.into())).await;
+            }
+            let email = visit.email.as_ref().map(ToString::to_string);
+            let problem = Some(Problem::from(Error::from(Reason::CodeExpired)));
+            pages::landing(&call, &visit, &Typed { email, accepted: None, problem }).await
+        }
+        Err(error) => Err(error),
+    }
+}
+
+async fn admit(mut call: Call, visit: &Visit, then: Then) -> Result<Response> {
+    call.join(visit);
+    let is_in = visit.grant == Grant::Admitted;
+    let response = match visit.share.target {
+        _ if call.wants_json && is_in => content::show(&call, visit).await?,
+        _ if call.wants_json => (StatusCode::ACCEPTED, json::landing(&call, visit)).into_response(),
+        Target::File(id) if is_in && then == Then::Download => call.redirect(format_args!("/files/{id}")),
+        Target::Folder(_) if is_in && then == Then::Download => call.redirect("/zip"),
+        _ => call.redirect(""),
+    };
+    call.with_cookie(response)
+}
+
+pub async fn look(call: &Call) -> Result<Visit> {
+    call.app.attempt(&call.link, &call.guest, None, Intent::Look).await
+}
+
+/// Whether typing something else into the same form may help.
+fn can_be_mended(error: &Error) -> bool {
+    use Reason::*;
+    matches!(
+        error,
+        Error::Rejected(Rejection::Invalid { .. })
+            | Error::Refused {
+                reason: PasswordRequired
+                    | PasswordIncorrect
+                    | TooManyGuesses
+                    | EmailRequired
+                    | EmailDenied
+                    | TermsRequired
+                    | CodeIncorrect
+                    | CodeExpired
+                    | TooManyCodes,
+                ..
+            }
+    )
+}
+
+/// JSON or a form, told apart by content, because `curl -d` calls both a form.
+async fn read<T: DeserializeOwned>(body: Body) -> Result<T> {
+    let bytes = extract::read_body(body).await?;
+    let is_form = bytes.first().is_none_or(u8::is_ascii_alphabetic);
+    if is_form { from_form(&bytes, |_| true) } else { extract::from_json(&bytes) }
+}

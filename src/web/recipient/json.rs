@@ -1,0 +1,98 @@
+//! The recipient routes' answers to programs.
+
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use events::Personal;
+use events::access::Grant;
+use events::item::Item;
+use events::share::{Kind, Rules};
+use projections::Page;
+use serde_json::{Value, json};
+
+use super::call::Call;
+use super::pages::{self, Showing};
+use crate::Result;
+use crate::app::Visit;
+
+/// What the link demands. What it holds is told only if it is not locked.
+pub fn landing(call: &Call, visit: &Visit) -> Response {
+    let (share, rules) = (&visit.share, &visit.share.rules);
+    let mut body = json!({
+        "kind": rules.kind,
+        "expires_at": share.expires_at,
+        "requires": { "password": share.password.is_some(), "email": rules.asks_email(), "code": rules.require_email },
+        "terms": rules.terms,
+        "code_sent": visit.grant == Grant::CodeSent,
+        "open_url": call.url("/open"),
+        "verify_url": rules.require_email.then(|| call.url("/verify")),
+        "session_token": call.session_token().filter(|_| visit.grant == Grant::CodeSent),
+    });
+    if !share.is_locked() {
+        body["name"] = pages::title(visit).into();
+        body["message"] = rules.message.as_ref().map(Personal::as_str).into();
+        body["size"] = visit.item().blob.as_ref().map(|blob| blob.size).into();
+    }
+    respond(body)
+}
+
+/// `items` is `None` on an upload link, which lists nothing.
+pub fn contents(call: &Call, visit: &Visit, items: Option<&Page<Item>>) -> Response {
+    let (rules, here) = (&visit.share.rules, visit.item());
+    let (folders, files): (Vec<_>, Vec<_>) =
+        items.iter().flat_map(|page| &page.rows).partition(|item| item.is_folder());
+    let folder = |folder: &Item| json!({ "id": folder.id, "name": folder.name.as_str(), "url": call.url(format_args!("/items/{}", folder.id)) });
+    let upload = json!({
+        "url": call.url("/files"),
+        "max_file_size": rules.max_file_size,
+        "files_left": pages::uploads_left(visit),
+        "allowed_extensions": rules.allowed_extensions,
+    });
+    respond(json!({
+        "kind": rules.kind,
+        "name": pages::title(visit),
+        "message": rules.message.as_ref().map(Personal::as_str),
+        "expires_at": visit.share.expires_at,
+        "files": files.into_iter().map(|item| file(call, rules, item)).collect::<Value>(),
+        "folders": folders.into_iter().map(folder).collect::<Value>(),
+        "next_url": items.and_then(|page| page.next).map(|next| call.url(format_args!("/items/{}?cursor={next}", here.id))),
+        "zip_url": (here.is_folder() && rules.kind == Kind::Download).then(|| call.url(format_args!("/zip/{}", here.id))),
+        "upload": (rules.kind == Kind::Upload).then_some(upload),
+        "session_token": call.session_token(),
+    }))
+}
+
+fn file(call: &Call, rules: &Rules, file: &Item) -> Value {
+    let (blob, url) = (file.blob.as_ref(), |rest| call.url(format_args!("/files/{}{rest}", file.id)));
+    let showing = Showing::of(rules, file);
+    json!({
+        "id": file.id,
+        "name": file.name.as_str(),
+        "size": blob.map(|blob| blob.size),
+        "content_type": blob.map(|blob| &blob.content_type),
+        "url": (rules.kind == Kind::Download).then(|| url("")),
+        "preview_url": match showing {
+            Showing::Pictures => Some(url("/preview")),
+            Showing::Audio | Showing::Video => Some(url("?inline=true")),
+            Showing::Nothing => None,
+        },
+        "thumbnail_url": (showing == Showing::Pictures).then(|| url("/thumbnail")),
+    })
+}
+
+pub async fn receipts(call: &Call, received: &[Item]) -> Result<Response> {
+    let zone = call.app.tenant(call.link.tenant).await?.timezone;
+    let receipt = |file: &Item| {
+        json!({
+            "name": file.name.as_str(),
+            "size": file.blob.as_ref().map(|blob| blob.size),
+            "sha256": file.blob.as_ref().map(|blob| blob.sha256),
+            "received_at": file.created_at,
+            "summary": pages::receipt(file, zone),
+        })
+    };
+    Ok(respond(json!({ "files": received.iter().map(receipt).collect::<Value>() })))
+}
+
+fn respond(body: Value) -> Response {
+    ([(header::CACHE_CONTROL, "no-store")], axum::Json(body)).into_response()
+}

@@ -1,0 +1,52 @@
+//! Everything under `/s/{name}`. Browsers get pages, and programs get JSON.
+
+mod call;
+mod content;
+mod drop_box;
+mod entry;
+mod json;
+mod pages;
+
+use std::sync::Arc;
+
+use axum::extract::Request;
+use axum::middleware::{self, Next};
+use axum::response::Response;
+use axum::routing::{get, post};
+
+use super::page;
+use crate::app::App;
+use crate::http::problem::Problem;
+use crate::http::{AppState, Router};
+
+pub fn router(app: &Arc<App>) -> Router {
+    Router::new()
+        .route("/s/{name}", get(entry::land))
+        .route("/s/{name}/", get(entry::land))
+        .route("/s/{name}/open", post(entry::open).get(entry::start_again))
+        .route("/s/{name}/verify", post(entry::verify).get(entry::start_again))
+        .route("/s/{name}/items/{id}", get(content::browse))
+        .route("/s/{name}/zip", get(content::zip))
+        .route("/s/{name}/zip/{id}", get(content::zip))
+        .route("/s/{name}/files", post(drop_box::receive).get(entry::start_again))
+        .route("/s/{name}/files/{id}", get(content::file))
+        .route("/s/{name}/files/{id}/preview", get(content::preview))
+        .route("/s/{name}/files/{id}/thumbnail", get(content::thumbnail))
+        .route_layer(middleware::from_fn_with_state(app.clone(), explain))
+}
+
+/// Turns a problem document into a page, for those who want one.
+async fn explain(app: AppState, request: Request, next: Next) -> Response {
+    let browser_at = page::is_wanted(request.headers()).then(|| request.uri().clone());
+    let mut response = next.run(request).await;
+    let Some((uri, problem)) = browser_at.zip(response.extensions_mut().remove::<Problem>()) else {
+        return response;
+    };
+    let mut page = pages::failure(&app, uri.path(), &problem).await;
+    for (name, value) in response.headers() {
+        if !name.as_str().starts_with("content-") {
+            page.headers_mut().insert(name, value.clone());
+        }
+    }
+    page
+}

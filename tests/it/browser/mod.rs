@@ -1,0 +1,3 @@
+//! Each test here runs a script of tests/browser in Chromium.
+
+mod recipient;

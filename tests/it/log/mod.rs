@@ -1,0 +1,5 @@
+//! The promises of the log itself.
+
+mod first_start;
+mod integrity;
+mod rebuild;
