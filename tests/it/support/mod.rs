@@ -7,6 +7,7 @@ pub mod nats;
 pub mod port;
 pub mod postgres;
 pub mod proxy;
+pub mod python;
 pub mod rerun;
 pub mod scratch;
 pub mod server;
