@@ -1,12 +1,13 @@
 //! Sharelog: share links with an audit trail that can be proved.
 //!
-//! Imports point one way: `cli` → `server` → `api`, `web` → `http` → `app` → `log`, `storage` →
+//! Imports point one way: `cli` → `server` → `api`, `compat`, `web` → `http` → `app` → `log`, `storage` →
 //! `projections` → `events`. docs/architecture.md has the reasons.
 
 pub mod api;
 pub mod app;
 pub mod cli;
 pub mod clock;
+pub mod compat;
 pub mod embedded;
 mod error;
 pub mod format;

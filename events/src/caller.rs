@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::share::Origin;
 use crate::{Actor, KeyId, Rejection, TenantId, UserId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -77,6 +78,8 @@ pub struct Caller {
     pub tenant: TenantId,
     pub user: UserId,
     pub role: Role,
+    /// The API that they called.
+    pub origin: Origin,
     pub key: Option<KeyId>,
     /// Empty means all that the role allows.
     pub scopes: Vec<Scope>,
@@ -105,7 +108,12 @@ impl Caller {
 
     /// The one owner whose things this caller sees, or `None` for the whole tenant.
     pub fn confined_to(&self) -> Option<UserId> {
-        (self.role == Role::Member).then_some(self.user)
+        let sees_all = match self.origin {
+            Origin::Native | Origin::FluidCloud => self.role != Role::Member,
+            Origin::ScaiDrive => self.role == Role::Admin,
+            Origin::Storm | Origin::Slink | Origin::IoGates => false,
+        };
+        (!sees_all).then_some(self.user)
     }
 
     pub fn sees(&self, owner: UserId) -> bool {

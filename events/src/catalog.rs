@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::access::{Admission, Code, Content, ContentKey, Reason, Span, Visitor};
 use crate::input::Email;
 use crate::item::{Blob, FileVersion};
-use crate::share::{LinkName, Mailing, Rules, Target};
+use crate::share::{LinkName, Mailing, Origin, Rules, Target};
 use crate::user::NoticePreferences;
 use crate::{Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
 
@@ -81,6 +81,7 @@ catalog! {
 
     /// A link was made. It opens to nobody until it is published.
     "share.created" => ShareCreated {
+        origin: Origin,
         owner_id: UserId,
         target: Target,
         token: Secret<LinkName>,

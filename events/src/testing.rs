@@ -39,6 +39,7 @@ impl Story {
             tenant: TENANT.into(),
             user: OWNER.into(),
             role: Role::Admin,
+            origin: share::Origin::Native,
             key: None,
             scopes: vec![],
             request: None,

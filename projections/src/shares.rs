@@ -2,7 +2,7 @@
 
 use events::access::Usage;
 use events::item::Item;
-use events::share::{Kind, Share, Status};
+use events::share::{Kind, Origin, Share, Status};
 use events::{ItemId, ShareId, TenantId, Time, UserId};
 use serde::Deserialize;
 use serde_json::json;
@@ -39,6 +39,7 @@ pub struct Filter {
     pub expires_before: Option<Time>,
     pub protection: Option<Protection>,
     pub kind: Option<Kind>,
+    pub origin: Option<Origin>,
     pub target: Option<ItemId>,
     /// The links that were mailed in one call.
     pub batch: Option<Uuid>,
@@ -123,6 +124,9 @@ fn matching(columns: &'static str, tenant: TenantId, filter: &Filter, now: Time)
     }
     if let Some(kind) = filter.kind {
         query.push(" AND shares.state @> ").push_bind(Json(json!({ "rules": { "kind": kind } })));
+    }
+    if let Some(origin) = filter.origin {
+        query.push(" AND shares.state @> ").push_bind(Json(json!({ "origin": origin })));
     }
     if let Some(status) = filter.status {
         push_status(&mut query, now).push(" = ").push_bind(status.name());

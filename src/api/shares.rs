@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use events::input::{self, Email, EmailRule, TextList};
-use events::share::{Delivery, Kind, NotifyFields, ShareFields, Status, Target};
+use events::share::{Delivery, Kind, NotifyFields, Origin, ShareFields, Status, Target};
 use events::{Digest, ItemId, Personal, Rejection, ShareId, UserId};
 use projections::shares::{Expiry, Filter, Protection};
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,8 @@ pub struct ShareOut {
     /// `null` for an auditor.
     url: Option<String>,
     status: Status,
+    /// The API that made the link.
+    origin: Origin,
     owner_id: UserId,
     file_id: Option<ItemId>,
     folder_id: Option<ItemId>,
@@ -86,6 +88,7 @@ impl From<ShareView> for ShareOut {
             id: share.id,
             url,
             status,
+            origin: share.origin,
             owner_id: share.owner_id,
             file_id: matches!(share.target, Target::File(_)).then_some(target.id),
             folder_id: matches!(share.target, Target::Folder(_)).then_some(target.id),
@@ -179,6 +182,8 @@ struct SharesQuery {
     protection: Option<Protection>,
     #[param(inline)]
     kind: Option<Kind>,
+    #[param(inline)]
+    origin: Option<Origin>,
     /// A file or folder. `file_id` and `folder_id` mean the same.
     #[serde(alias = "file_id", alias = "folder_id")]
     target_id: Option<ItemId>,
@@ -203,6 +208,7 @@ async fn list_shares(
         expires_before: app.moment(&caller, "expires_before", query.expires_before.as_deref()).await?,
         protection: query.protection,
         kind: query.kind,
+        origin: query.origin,
         target: query.target_id,
         batch: query.batch_id,
     };

@@ -2,6 +2,7 @@
 
 use events::input::{self, Email};
 use events::key::{Key, NewKey};
+use events::share::Origin;
 use events::tenant::{self, Tenant};
 use events::user::{self, NoticePreferences, User};
 use events::{Actor, Caller, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
@@ -39,10 +40,16 @@ impl App {
             tenant,
             user: user.id,
             role: user.role,
+            origin: Origin::Native,
             key: Some(key.id),
             scopes: key.scopes,
             request: None,
         })
+    }
+
+    /// The holder of an API key, as a compatible API knows them.
+    pub async fn authenticate_through(&self, origin: Origin, api_key: &str) -> Result<Caller> {
+        Ok(Caller { origin, ..self.authenticate(api_key).await? })
     }
 
     pub async fn create_tenant(&self, new: NewTenant) -> Result<TenantAccess> {

@@ -1,12 +1,17 @@
 //! Making, changing and listing links.
 
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use events::access::Usage;
 use events::input::{self, TextList};
 use events::item::Item;
-use events::share::{self, Change, Context, Kind, LinkName, Mailing, Share, ShareFields, Status, Target};
+use events::share::{
+    self, Change, Context, Kind, LinkName, Mailing, Origin, Share, ShareFields, Status, Target,
+};
 use events::{Actor, Caller, Entity, Rejection, Scope, Secret, ShareId, TenantId, Time};
 use projections::shares::{self, Filter, Listed};
 use projections::{Page, Paging};
+use uuid::Uuid;
 
 use super::{App, new_id};
 use crate::keyring::{Purpose, random_text};
@@ -92,12 +97,12 @@ impl App {
         let mut views = Vec::new();
         for mailing in mailings {
             let id: ShareId = new_id();
-            unit.append(
-                id,
-                share::create(&context, &change, self.link_name(&random_text(TOKEN_CHARS)), mailing)?,
-            )
-            .await?;
-            views.push(self.view_in(&mut unit, caller, id).await?);
+            let (token, name) = self.new_token(caller.origin);
+            unit.append(id, share::create(&context, &change, name, mailing)?).await?;
+            let mut view = self.view_in(&mut unit, caller, id).await?;
+            // A token that is not kept is shown this once.
+            view.url.get_or_insert_with(|| self.url_of(&view.share, &token));
+            views.push(view);
         }
         unit.commit().await?;
         Ok(views)
@@ -137,6 +142,7 @@ impl App {
     ) -> Result<Page<ShareView>> {
         caller.require(Scope::SharesRead)?;
         filter.owner = caller.confined_to().or(filter.owner);
+        filter.origin = caller.origin.confined_to().or(filter.origin);
         let now = clock::now();
         let page = shares::list(&mut *self.log.db().await?, caller.tenant, &filter, paging, now).await?;
         page.try_map(|listed| self.view(caller, listed, now))
@@ -144,8 +150,12 @@ impl App {
 
     /// The URL that recipients open, if its token is kept.
     pub fn share_url(&self, share: &Share) -> Result<Option<String>> {
+        Ok(self.reveal(share.slug.as_ref().or(Some(&share.token)))?.map(|name| self.url_of(share, &name)))
+    }
+
+    fn url_of(&self, share: &Share, name: &str) -> String {
         let base = if share.rules.delivery.is_direct() { &self.urls.files } else { &self.urls.public };
-        Ok(self.reveal(share.slug.as_ref().or(Some(&share.token)))?.map(|name| format!("{base}/s/{name}")))
+        format!("{base}/s/{name}")
     }
 
     /// Appends a warning to each link that expires within a day, for the relay to pass on.
@@ -180,6 +190,23 @@ impl App {
             unset => unset.clone(),
         };
         Ok(Change { fields, password_hash, slug })
+    }
+
+    /// A token in the form that this API's clients expect.
+    fn new_token(&self, origin: Origin) -> (String, LinkName) {
+        let token = match origin {
+            Origin::Storm => Uuid::new_v4().to_string(),
+            Origin::FluidCloud => self.signed_token(&random_text(TOKEN_CHARS)),
+            _ => random_text(TOKEN_CHARS),
+        };
+        let mut name = self.link_name(&token);
+        name.sealed.take_if(|_| origin == Origin::FluidCloud);
+        (token, name)
+    }
+
+    fn signed_token(&self, random: &str) -> String {
+        let hmac = self.keyring.digest(LINK_NAMES, &[random.as_bytes()]);
+        format!("{}.{}", URL_SAFE_NO_PAD.encode(random), URL_SAFE_NO_PAD.encode(hmac.0))
     }
 
     fn link_name(&self, name: &str) -> LinkName {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use events::access::{Attempt, Code, Door, Grant, Intent, Opening, PasswordCheck, Reason, Usage, Visitor};
 use events::input::{self, Email};
 use events::item::Item;
-use events::share::{LinkName, Share};
+use events::share::{LinkName, Origin, Share};
 use events::{Digest, ItemId, SessionId, TenantId, Time};
 use projections::{Page, Paging, directory, items};
 use tokio_util::sync::CancellationToken;
@@ -94,6 +94,12 @@ impl App {
         let link = Link { tenant, share: Arc::new(share), name: Some(name) };
         self.links.0.insert(name, link.clone());
         Ok(link)
+    }
+
+    /// As [`App::link`], among the links that this API made.
+    pub async fn link_of(&self, origin: Origin, name: &str) -> Result<Link> {
+        let link = self.link(name).await?;
+        if origin.knows(link.share.origin) { Ok(link) } else { Err(Reason::NotFound.into()) }
     }
 
     /// Puts an attempt to the gate. When this returns, its events are committed.

@@ -1,5 +1,6 @@
 //! What all the HTTP faces share: reading requests, and writing errors and downloads.
 
+pub mod cors;
 pub mod credentials;
 pub mod download;
 pub mod extract;

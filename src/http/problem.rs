@@ -43,6 +43,14 @@ impl Problem {
         }
     }
 
+    pub fn method_not_allowed() -> Self {
+        Self::new(
+            StatusCode::METHOD_NOT_ALLOWED,
+            "method_not_allowed",
+            "This route does not take this method.",
+        )
+    }
+
     /// Gives another body, such as a page, this problem's status and headers.
     pub fn with_body(&self, body: impl IntoResponse) -> Response {
         let mut response = (self.status, [(header::CACHE_CONTROL, "no-store")], body).into_response();

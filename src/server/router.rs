@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::anyhow;
-use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use tower_http::catch_panic::CatchPanicLayer;
@@ -12,7 +11,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 use crate::app::App;
 use crate::http::AppState;
 use crate::http::problem::Problem;
-use crate::{Error, Result, api, web};
+use crate::{Error, Result, api, compat, web};
 
 const READY_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -21,14 +20,9 @@ pub fn router(app: &Arc<App>) -> axum::Router {
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(ready))
         .merge(api::router(app))
+        .merge(compat::router())
         .merge(web::router(app))
-        .method_not_allowed_fallback(async || {
-            Problem::new(
-                StatusCode::METHOD_NOT_ALLOWED,
-                "method_not_allowed",
-                "This route does not take this method.",
-            )
-        })
+        .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .fallback(web::not_found)
         .layer(CatchPanicLayer::custom(|_| Error::internal(anyhow!("a handler panicked")).into_response()))
         .with_state(app.clone())

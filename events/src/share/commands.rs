@@ -57,6 +57,7 @@ pub fn create(
     }
 
     let created = Event::ShareCreated {
+        origin: caller.origin,
         owner_id: owner.id,
         target,
         token: token.into(),
@@ -160,7 +161,7 @@ impl Share {
     }
 
     fn check_changeable(&self, caller: &Caller) -> Result<(), Rejection> {
-        if !caller.sees(self.owner_id) {
+        if !caller.sees(self.owner_id) || !caller.origin.knows(self.origin) {
             return Err(Rejection::NotFound(Self::NOUN));
         }
         caller.require(Scope::SharesWrite)

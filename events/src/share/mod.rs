@@ -2,12 +2,14 @@
 
 mod commands;
 mod fields;
+mod origin;
 mod rules;
 #[cfg(test)]
 mod tests;
 
 pub use commands::{Change, Context, MAX_RECIPIENTS, create, mailings};
 pub use fields::{NotifyFields, ShareFields};
+pub use origin::Origin;
 pub use rules::{Delivery, Kind, Notify, Rules, Terms, Topics};
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +24,7 @@ pub struct Share {
     pub seq: i64,
     /// The seq of the last event that changed it.
     pub revision: i64,
+    pub origin: Origin,
     pub owner_id: UserId,
     pub target: Target,
     pub token: Secret<LinkName>,
@@ -157,13 +160,14 @@ impl Entity for Share {
     }
 
     fn start(recorded: &Recorded) -> Option<Self> {
-        let Event::ShareCreated { owner_id, target, token, rules, mailing } = &recorded.event else {
+        let Event::ShareCreated { origin, owner_id, target, token, rules, mailing } = &recorded.event else {
             return None;
         };
         Some(Self {
             id: recorded.stream.into(),
             seq: recorded.seq,
             revision: recorded.seq,
+            origin: *origin,
             owner_id: *owner_id,
             target: *target,
             token: token.clone(),
