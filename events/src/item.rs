@@ -103,17 +103,52 @@ impl Entity for Item {
     }
 }
 
+/// What a new file will be, and where.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Destination {
+    pub id: ItemId,
+    /// `None` is the top, or for a visitor the link's folder.
+    pub folder: Option<ItemId>,
+    /// Folders between that one and the file, outermost first. Those that are missing are made.
+    pub path: Vec<String>,
+    pub name: String,
+}
+
+impl Destination {
+    pub fn new(id: ItemId, folder: Option<ItemId>, name: &str) -> Self {
+        Self { id, folder, path: Vec::new(), name: name.to_owned() }
+    }
+
+    /// `path` may end in the file's name, and must if `name` is not given.
+    pub fn at_path(
+        id: ItemId,
+        folder: Option<ItemId>,
+        path: &str,
+        name: Option<&str>,
+    ) -> Result<Self, String> {
+        let steps = path.split(['/', '\\']).map(str::trim).filter(|step| !matches!(*step, "" | "."));
+        let read = |step| match step {
+            ".." => Err("must not lead out of its folder with \"..\"".to_owned()),
+            _ => input::file_name(step),
+        };
+        let mut steps = steps.map(read).collect::<Result<Vec<_>, _>>()?;
+        let name = input::file_name(name.or(steps.last().map(String::as_str)).unwrap_or_default())?;
+        steps.pop_if(|last| *last == name && !path.ends_with('/'));
+        Ok(Self { id, folder, path: steps, name })
+    }
+}
+
 /// Where a new or moved item goes: a folder and those above it, nearest first. Empty is the top.
 #[derive(Clone, Copy)]
 pub struct Place<'a>(pub &'a [Item]);
 
 impl Place<'_> {
-    fn id(self) -> Option<ItemId> {
+    pub fn id(self) -> Option<ItemId> {
         self.0.first().map(|folder| folder.id)
     }
 
     /// Whose the new item is: what is in a folder belongs to the folder's owner.
-    fn owner(self, caller: &Caller) -> Result<UserId, Rejection> {
+    pub fn owner(self, caller: &Caller) -> Result<UserId, Rejection> {
         caller.require(Scope::FilesWrite)?;
         let Some(folder) = self.0.first() else { return Ok(caller.user) };
         if !folder.is_folder() || !folder.is_visible_to(caller) {
@@ -130,15 +165,20 @@ impl Place<'_> {
     }
 
     pub fn create_folder(self, caller: &Caller, name: &str) -> Result<Event, Rejection> {
-        let owner_id = self.owner(caller)?;
+        self.folder_for(self.owner(caller)?, name)
+    }
+
+    /// A folder on the way to a file that has already been let in.
+    pub fn folder_for(self, owner_id: UserId, name: &str) -> Result<Event, Rejection> {
         self.check_depth(1)?;
         Ok(Event::FolderCreated { owner_id, parent_id: self.id(), name: item_name(name)? })
     }
 
     /// Checks an upload before its bytes are read.
-    pub fn check_upload(self, caller: &Caller, name: &str) -> Result<(), Rejection> {
+    pub fn check_upload(self, caller: &Caller, to: &Destination) -> Result<(), Rejection> {
         self.owner(caller)?;
-        item_name(name).map(drop)
+        self.check_depth(to.path.len())?;
+        item_name(&to.name).map(drop)
     }
 
     pub fn upload(self, caller: &Caller, name: &str, blob: Blob) -> Result<Event, Rejection> {

@@ -7,12 +7,13 @@ mod idempotency;
 mod openapi;
 mod reports;
 mod shares;
+mod uploads;
 
 use std::sync::Arc;
 
 use axum::extract::{FromRequestParts, Request};
-use axum::http::StatusCode;
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
 use axum::middleware::{self, Next};
 use axum::response::Response;
 use axum::routing::get;
@@ -42,18 +43,24 @@ fn routes() -> Routes {
 
 pub fn router(app: &Arc<App>) -> Router {
     let (router, document) = routes().split_for_parts();
-    let document = Arc::new(openapi::complete(document, &app.urls));
+    let (uploads, about_uploads) = uploads::routes().split_for_parts();
+    let document = Arc::new(openapi::complete(document.merge_from(about_uploads), &app.urls));
     router
         .route_layer(middleware::from_fn_with_state(app.clone(), idempotency::once))
         .route_layer(middleware::from_fn_with_state(app.clone(), authenticate))
+        .merge(uploads)
         .route("/v1/openapi.json", get(async move || Json(document.clone())))
 }
 
 async fn authenticate(app: AppState, mut request: Request, next: Next) -> Result<Response> {
-    let caller = app.authenticate(credentials::bearer(request.headers()).ok_or(NO_KEY)?).await?;
-    app.rate.check(rate::OWNER, caller.user)?;
+    let caller = caller_of(&app, request.headers()).await?;
     request.extensions_mut().insert(caller);
     Ok(next.run(request).await)
+}
+
+async fn caller_of(app: &App, headers: &HeaderMap) -> Result<Caller> {
+    let caller = app.authenticate(credentials::bearer(headers).ok_or(NO_KEY)?).await?;
+    app.rate.check(rate::OWNER, caller.user).map(|()| caller)
 }
 
 /// Whose key came with the request.

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 
 use bytes::Bytes;
 use events::input::Patch;
-use events::item::{Blob, Item, Place};
-use events::{Caller, Entity, Event, ItemId, Rejection, Scope, TenantId};
+use events::item::{Blob, Destination, Item, Place};
+use events::{Caller, Entity, Event, ItemId, Rejection, Scope, TenantId, UserId};
 use futures_util::Stream;
 use projections::{Page, Paging, items};
 use sqlx::PgConnection;
 
 use super::{App, Download, Fetch, new_id};
+use crate::log::Unit;
 use crate::log::read::{self, Order};
 use crate::storage::blobs::MAX_FILE_SIZE;
 use crate::{Error, Result};
@@ -46,21 +47,32 @@ impl App {
         folder: Option<ItemId>,
         bytes: impl Stream<Item = Result<Bytes>>,
     ) -> Result<Item> {
-        let place = folders(&mut *self.log.db().await?, caller.tenant, folder).await?;
-        Place(&place).check_upload(caller, name)?;
-        let blob = self.blobs.put(caller.tenant, name, MAX_FILE_SIZE, bytes).await?;
+        self.upload_to(caller, &Destination::new(new_id(), folder, name), bytes).await
+    }
+
+    pub async fn upload_to(
+        &self,
+        caller: &Caller,
+        to: &Destination,
+        bytes: impl Stream<Item = Result<Bytes>>,
+    ) -> Result<Item> {
+        self.check_destination(caller, to).await?;
+        let blob = self.blobs.put(caller.tenant, &to.name, MAX_FILE_SIZE, bytes).await?;
         let recording = async {
-            let id: ItemId = new_id();
             let mut unit = self.begin(caller).await?;
-            let event = Place(&folders(unit.db(), caller.tenant, folder).await?).upload(
-                caller,
-                name,
-                blob.clone(),
-            )?;
-            unit.append(id, [event]).await?;
-            unit.commit_with(id).await
+            let place = folders(unit.db(), caller.tenant, to.folder).await?;
+            let owner = Place(&place).owner(caller)?;
+            let place = make_way(&mut unit, place, owner, to).await?;
+            unit.append(to.id, [Place(&place).upload(caller, &to.name, blob.clone())?]).await?;
+            unit.commit_with(to.id).await
         };
         self.discard_if_refused(caller.tenant, &blob, recording.await).await
+    }
+
+    /// Checks an upload before its bytes are read.
+    pub(super) async fn check_destination(&self, caller: &Caller, to: &Destination) -> Result<()> {
+        let place = folders(&mut *self.log.db().await?, caller.tenant, to.folder).await?;
+        Ok(Place(&place).check_upload(caller, to)?)
     }
 
     pub async fn add_version(
@@ -201,6 +213,34 @@ async fn folders(db: &mut PgConnection, tenant: TenantId, folder: Option<ItemId>
     let Some(folder) = folder else { return Ok(Vec::new()) };
     let lineage = items::lineage(db, tenant, folder).await?;
     if lineage.is_empty() { Err(Rejection::NotFound("folder").into()) } else { Ok(lineage) }
+}
+
+/// Goes from a place down a new file's path, and makes the folders that are missing.
+pub(super) async fn make_way(
+    unit: &mut Unit,
+    mut place: Vec<Item>,
+    owner: UserId,
+    to: &Destination,
+) -> Result<Vec<Item>> {
+    if unit.find::<Item>(to.id).await?.is_some() {
+        return Err(Rejection::conflict("already_uploaded", "This file has its bytes already.").into());
+    }
+    let tenant = unit.tenant();
+    for name in &to.path {
+        let parent = Place(&place).id();
+        let filter =
+            items::Filter { parent, owner: Some(owner), is_file: Some(false), name: Some(name.clone()) };
+        let folder = match items::list(unit.db(), tenant, &filter, Paging::first(1)).await?.rows.pop() {
+            Some(folder) => folder,
+            None => {
+                let id: ItemId = new_id();
+                unit.append(id, [Place(&place).folder_for(owner, name)?]).await?;
+                unit.get(id).await?
+            }
+        };
+        place.insert(0, folder);
+    }
+    Ok(place)
 }
 
 fn folder_levels(top: &Item, descendants: &[Item]) -> usize {

@@ -10,6 +10,7 @@ pub mod rate;
 pub mod reports;
 mod shares;
 mod transfers;
+pub mod uploads;
 mod urls;
 mod visit;
 

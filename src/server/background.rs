@@ -26,6 +26,7 @@ impl Background {
     pub fn start_upkeep(&self) {
         self.follow(AnalyticsFollower);
         self.every(App::TRANSFER_CHECK, "check transfers", async |app| app.cut_withdrawn_transfers().await);
+        self.every(Duration::from_secs(5), "sweep uploads", async |app| app.sweep_uploads().await);
         self.every(Duration::from_secs(5), "warn of expiries", async |app| app.warn_of_expiries().await);
         self.every(Duration::from_secs(60), "sweep", async |app| Ok(working::sweep(app.log.pool()).await?));
     }

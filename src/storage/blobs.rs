@@ -37,7 +37,7 @@ const CACHE_BYTES: u64 = 32 << 20;
 
 #[derive(Clone)]
 pub struct Blobs {
-    store: Arc<dyn ObjectStore>,
+    pub(super) store: Arc<dyn ObjectStore>,
     small: moka::sync::Cache<BlobId, Bytes>,
 }
 

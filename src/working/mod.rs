@@ -2,6 +2,7 @@
 
 pub mod requests;
 pub mod throttle;
+pub mod uploads;
 
 use sqlx::PgPool;
 

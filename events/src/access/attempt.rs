@@ -120,8 +120,8 @@ pub enum Intent {
     },
     /// Get a rendered picture. With `rendered` unset, only ask whether one may be made.
     Preview { page: u32, thumbnail: bool, rendered: Option<Digest> },
-    /// Put a file in. With `stored` unset, only ask whether it would be taken.
-    Upload { name: String, size: u64, stored: Option<FileVersion> },
+    /// Put a file in. With `stored` unset, only ask whether it would be taken. A piece of a file has no name.
+    Upload { name: Option<String>, size: u64, stored: Option<FileVersion> },
     /// Report how a transfer that was granted earlier ended.
     EndTransfer { content: ContentKey, length: u64, sent: u64 },
 }

@@ -58,7 +58,7 @@ impl<'a> Gate<'a> {
                 self.download(zip.clone().map(Content::Zip), conditions, *headers_only, *can_wait)
             }
             Intent::Preview { page, thumbnail, rendered } => self.preview(*page, *thumbnail, *rendered),
-            Intent::Upload { name, size, stored } => self.upload(name, *size, *stored),
+            Intent::Upload { name, size, stored } => self.upload(name.as_deref(), *size, *stored),
             // What was sent is recorded even if the link has closed since.
             &Intent::EndTransfer { content, length, sent } => {
                 self.session_id = self.attempt.session;
@@ -220,13 +220,13 @@ impl<'a> Gate<'a> {
         Ok(Grant::Admitted)
     }
 
-    fn upload(&mut self, name: &str, size: u64, stored: Option<FileVersion>) -> Verdict {
+    fn upload(&mut self, name: Option<&str>, size: u64, stored: Option<FileVersion>) -> Verdict {
         refuse_if(self.attempt.door == Door::Direct, Reason::PageRequired)?;
         self.enter()?;
         refuse_if(self.rules.kind != Kind::Upload, Reason::UploadDisabled)?;
-        self.item()?;
+        refuse_if(!self.item()?.is_folder(), Reason::FileNotFound)?;
         self.check_cap(Reason::UploadLimitReached)?;
-        refuse_if(!self.rules.allows_file_name(name), Reason::FileTypeDenied)?;
+        refuse_if(name.is_some_and(|name| !self.rules.allows_file_name(name)), Reason::FileTypeDenied)?;
         refuse_if(self.rules.max_file_size.is_some_and(|max| size > max), Reason::FileTooLarge)?;
         if let Some(file) = stored {
             let notify = self.rules.notify.topics.upload;

@@ -261,7 +261,7 @@ fn an_upload_link_takes_what_fits_and_shows_nothing() {
     }));
     let mut guest = story.admit();
     let stored = story.state::<crate::item::Item>(FILE).file_version();
-    let upload = |name: &str, size| Intent::Upload { name: name.into(), size, stored };
+    let upload = |name: &str, size| Intent::Upload { name: Some(name.into()), size, stored };
     assert_eq!(story.attempt(&mut guest, Intent::Browse), Err(Reason::DownloadDisabled));
     assert_eq!(story.attempt(&mut guest, upload("apdf", 1)), Err(Reason::FileTypeDenied));
     assert_eq!(story.attempt(&mut guest, upload("a.pdf", 11)), Err(Reason::FileTooLarge));

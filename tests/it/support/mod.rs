@@ -13,6 +13,7 @@ pub mod scratch;
 pub mod server;
 pub mod smtp;
 pub mod tls;
+pub mod tus;
 mod wait;
 
 pub use client::{Client, Owner, Reply, Share, text};
