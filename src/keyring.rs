@@ -18,9 +18,13 @@ use crate::{Error, Result};
 #[derive(Clone, Copy)]
 pub struct Purpose(pub &'static str);
 
+const REPLACED_KEYS: Purpose = Purpose("replaced key");
+
 #[derive(Clone)]
 pub struct SecretKey {
     id: String,
+    /// As it was given, to be kept when another key replaces it.
+    text: String,
     root: hkdf::Prk,
 }
 
@@ -64,8 +68,11 @@ impl FromStr for SecretKey {
         if bytes.len() != 32 {
             return Err("must be the base64 of 32 bytes; make one with `openssl rand -base64 32`");
         }
-        let mut key =
-            Self { id: String::new(), root: hkdf::Salt::new(hkdf::HKDF_SHA256, b"sharelog").extract(&bytes) };
+        let mut key = Self {
+            id: String::new(),
+            text: text.to_owned(),
+            root: hkdf::Salt::new(hkdf::HKDF_SHA256, b"sharelog").extract(&bytes),
+        };
         key.id = hex::encode(&key.derive(Purpose(""), "id")[..4]);
         Ok(key)
     }
@@ -80,16 +87,36 @@ impl fmt::Debug for SecretKey {
 #[derive(Clone)]
 pub struct Keyring {
     pub current: SecretKey,
+    /// Named in the settings, and trusted like the current one.
     old: Vec<SecretKey>,
+    /// Kept by the database. They may have leaked, so they open what they sealed and vouch for nothing.
+    replaced: Vec<SecretKey>,
 }
 
 impl Keyring {
     pub fn new(current: SecretKey, old: Vec<SecretKey>) -> Self {
-        Self { current, old }
+        Self { current, old, replaced: Vec::new() }
     }
 
     pub fn find(&self, id: &str) -> Option<&SecretKey> {
-        std::iter::once(&self.current).chain(&self.old).find(|key| key.id == id)
+        self.trusted().chain(&self.replaced).find(|key| key.id == id)
+    }
+
+    fn trusted(&self) -> impl Iterator<Item = &SecretKey> {
+        std::iter::once(&self.current).chain(&self.old)
+    }
+
+    /// Seals another key of this ring under the current one.
+    pub fn wrap_key(&self, id: &str) -> Option<Sealed> {
+        self.find(id).map(|key| self.seal(REPLACED_KEYS, &key.text))
+    }
+
+    /// Adds what [`Keyring::wrap_key`] made, as a replaced key.
+    pub fn unwrap_key(&mut self, sealed: &Sealed) -> Result<()> {
+        let key =
+            self.open(REPLACED_KEYS, sealed)?.parse().map_err(|cause| Error::internal(anyhow!("{cause}")))?;
+        self.replaced.push(key);
+        Ok(())
     }
 
     pub fn seal(&self, purpose: Purpose, text: &str) -> Sealed {
@@ -140,7 +167,8 @@ impl Keyring {
         let (id, rest) = token.split_once('.')?;
         let (payload, tag) = rest.split_once('.')?;
         let payload = URL_SAFE_NO_PAD.decode(payload).ok()?;
-        hmac::verify(&self.find(id)?.signer(purpose), &payload, &URL_SAFE_NO_PAD.decode(tag).ok()?).ok()?;
+        let key = self.trusted().find(|key| key.id == id)?;
+        hmac::verify(&key.signer(purpose), &payload, &URL_SAFE_NO_PAD.decode(tag).ok()?).ok()?;
         Some(payload)
     }
 }

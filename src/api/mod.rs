@@ -54,8 +54,12 @@ pub fn router(app: &Arc<App>) -> Router {
 
 async fn authenticate(app: AppState, mut request: Request, next: Next) -> Result<Response> {
     let caller = caller_of(&app, request.headers()).await?;
+    let tenant = caller.tenant;
     request.extensions_mut().insert(caller);
-    Ok(next.run(request).await)
+    match request.method().is_safe() {
+        true => app.rate.in_turn(tenant, next.run(request)).await,
+        false => Ok(next.run(request).await),
+    }
 }
 
 async fn caller_of(app: &App, headers: &HeaderMap) -> Result<Caller> {

@@ -132,10 +132,13 @@ impl App {
     /// A file as it was at each of its versions, oldest first.
     pub async fn versions(&self, caller: &Caller, id: ItemId) -> Result<Vec<Item>> {
         self.item(caller, id, ItemKind::File).await?;
+        self.versions_of(caller.tenant, id).await
+    }
+
+    pub(super) async fn versions_of(&self, tenant: TenantId, id: ItemId) -> Result<Vec<Item>> {
         let (types, all) = (["file.uploaded", "file.version_added"], Paging::first(1_000_000));
-        let rows = read::stream(&mut *self.log.db().await?, caller.tenant, id.0, &types, Order::Asc, all)
-            .await?
-            .rows;
+        let rows =
+            read::stream(&mut *self.log.db().await?, tenant, id.0, &types, Order::Asc, all).await?.rows;
         let mut versions: Vec<Item> = Vec::new();
         for recorded in read::recorded(&rows)? {
             versions.extend(Item::evolve(versions.last().cloned(), &recorded));

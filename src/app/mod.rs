@@ -1,6 +1,7 @@
 //! The use cases, which every API calls. Each loads state, asks `events` for a decision, and appends.
 
 mod accounts;
+mod cleanup;
 mod download;
 mod drop_box;
 mod files;
@@ -34,6 +35,7 @@ use crate::log::{self, Log, Unit};
 use crate::settings::{self, Settings};
 use crate::storage::blobs::Blobs;
 use crate::storage::preview::Previews;
+use crate::storage::store::Store;
 use crate::working::requests::Request;
 
 pub struct App {
@@ -56,14 +58,17 @@ impl App {
     pub async fn open(settings: Settings, database: PgConnectOptions) -> anyhow::Result<Arc<Self>> {
         let scratch = settings.data_dir.join("scratch");
         settings::create_private_folder(&scratch)?;
-        let keyring = settings.keyring()?;
+        let mut keyring = settings.keyring()?;
         let executable = std::env::current_exe().context("cannot find this program, which draws previews")?;
+        let installation = log::database::prepare(&database, &mut keyring).await?;
+        let log = Log::open(database);
+        let blobs = Blobs::new(Store::open(&settings)?, log.pool().clone());
         Ok(Arc::new(Self {
-            installation: log::database::prepare(&database, &keyring).await?,
+            installation,
             urls: Urls::new(&settings),
-            log: Log::open(database),
+            log,
             keyring,
-            blobs: Blobs::open(&settings.storage_url()?)?,
+            blobs,
             rate: rate::Limiter::new(settings.rate_limits),
             previews: Previews::new(executable, scratch),
             passwords: passwords::Passwords::new(),

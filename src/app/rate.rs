@@ -5,9 +5,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
+use events::TenantId;
+
+use crate::places::Places;
 use crate::{Error, Result};
 
 const WINDOWS_KEPT: u64 = 100_000;
+/// Fewer than the pool has connections.
+const READS_PER_TENANT: usize = 8;
+/// A read that takes longer is waiting for something else, and lets the next one in.
+const READ_TURN: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, Hash)]
 pub struct Limit {
@@ -39,13 +46,28 @@ pub struct Limiter {
     /// `None` when rate limits are off.
     windows: Option<moka::sync::Cache<u64, Arc<Window>>>,
     hasher: RandomState,
+    reads: Places,
 }
 
 impl Limiter {
     pub(super) fn new(on: bool) -> Self {
         let windows = on
             .then(|| moka::sync::Cache::builder().max_capacity(WINDOWS_KEPT).expire_after(AtItsEnd).build());
-        Self { windows, hasher: RandomState::new() }
+        Self { windows, hasher: RandomState::new(), reads: Places::for_each_tenant(READS_PER_TENANT) }
+    }
+
+    /// Runs a read in its tenant's turn, so that a flood of them leaves the database to others too.
+    /// Commands already queue for their tenant's head.
+    pub async fn in_turn<T>(&self, tenant: TenantId, read: impl Future<Output = T>) -> Result<T> {
+        if self.windows.is_none() {
+            return Ok(read.await);
+        }
+        let (place, mut read) = (self.reads.take(tenant).await?, std::pin::pin!(read));
+        if let Ok(done) = tokio::time::timeout(READ_TURN, &mut read).await {
+            return Ok(done);
+        }
+        drop(place);
+        Ok(read.await)
     }
 
     /// Counts one request of `sender`.

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use anyhow::Context;
 use sqlx::postgres::PgConnectOptions;
 
 use crate::app::App;
@@ -23,11 +22,7 @@ impl Database {
     ) -> anyhow::Result<Self> {
         settings::create_private_folder(&settings.data_dir)?;
         if let Some(url) = &settings.database_url {
-            let options = url
-                .trim()
-                .parse()
-                .context("SHARELOG_DATABASE_URL is not like postgres://user:password@host/database")?;
-            return Ok(Self { options, embedded: None });
+            return Ok(Self { options: crate::log::database::options(url)?, embedded: None });
         }
         let postgres = embed.await?;
         Ok(Self { options: postgres.options(), embedded: Some(postgres) })

@@ -1,19 +1,23 @@
 //! The subcommands, one file each.
 
+mod arguments;
+mod backup;
 mod client;
+mod doctor;
 mod installation;
 mod key;
+mod logging;
 mod rebuild;
 mod serve;
 mod share;
 mod tenant;
 mod upload;
 
-use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
-use tracing_subscriber::EnvFilter;
+pub use arguments::grammar;
+use clap::FromArgMatches;
+use tracing::level_filters::LevelFilter;
 
 /// Share links with an audit trail that can be proved
 #[derive(clap::Parser)]
@@ -31,30 +35,36 @@ enum Command {
     Key(key::Command),
     /// Rebuild the views from the log; the server may keep running
     Rebuild(rebuild::Args),
+    /// Try each service that the settings name, and say how to fix what fails
+    Doctor(doctor::Args),
+    /// Save the database and the files in a new folder; the server may keep running
+    Backup(backup::Args),
+    /// Put a backup into an empty database and its storage
+    Restore(backup::Args),
     /// The child process that draws previews
     #[command(hide = true)]
     Render,
 }
 
 pub fn main() -> ExitCode {
-    let matches = without_blank_variables(Command::command()).get_matches();
+    run().unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::FAILURE
+    })
+}
+
+fn run() -> anyhow::Result<ExitCode> {
+    let matches = arguments::read()?;
     let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     // Before any thread starts: their stacks would count against the child's memory limit.
     if let Command::Render = command {
-        return render::run_child();
+        return Ok(render::run_child());
     }
-    start_logging(if matches!(command, Command::Serve(_)) { "warn,sharelog=info" } else { "warn" });
+    let keeps_running = matches!(matches.subcommand_name(), Some("serve" | "worker"));
+    let level = if keeps_running { LevelFilter::INFO } else { LevelFilter::WARN };
+    logging::Logging::from_arg_matches(&matches)?.start(level);
     crate::tls::install_provider();
-    match tokio::runtime::Runtime::new()
-        .map_err(Into::into)
-        .and_then(|runtime| runtime.block_on(command.run()))
-    {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
-    }
+    tokio::runtime::Runtime::new()?.block_on(command.run()).map(|()| ExitCode::SUCCESS)
 }
 
 impl Command {
@@ -65,23 +75,10 @@ impl Command {
             Self::Tenant(command) => tenant::run(command).await,
             Self::Key(command) => key::run(command).await,
             Self::Rebuild(args) => rebuild::run(args).await,
+            Self::Doctor(args) => doctor::run(args).await,
+            Self::Backup(args) => backup::back_up(args).await,
+            Self::Restore(args) => backup::restore(args).await,
             Self::Render => unreachable!("it runs without a runtime"),
         }
     }
-}
-
-/// Compose files and unit files set a variable to nothing when they mean not to set it.
-fn without_blank_variables(command: clap::Command) -> clap::Command {
-    let is_blank = |name| std::env::var(name).is_ok_and(|value: String| value.trim().is_empty());
-    let command = command.mut_args(|arg| {
-        if arg.get_env().map(ToOwned::to_owned).is_some_and(is_blank) { arg.env(None) } else { arg }
-    });
-    command.mut_subcommands(without_blank_variables)
-}
-
-fn start_logging(default: &str) {
-    let filter = EnvFilter::try_from_env("SHARELOG_LOG").unwrap_or_else(|_| default.into());
-    let logs =
-        tracing_subscriber::fmt().with_env_filter(filter).with_target(false).with_writer(std::io::stderr);
-    logs.with_ansi(std::io::stderr().is_terminal()).init();
 }

@@ -35,7 +35,7 @@ pub struct Args {
 
 pub async fn run(mut args: Args) -> anyhow::Result<()> {
     let stop = stop_signal()?;
-    let socket = listener::bind(args.settings.listen)?;
+    let socket = listener::bind(args.settings.listen, "--listen or SHARELOG_LISTEN")?;
     args.settings.listen = socket.local_addr()?;
     let database = Database::find(&args.settings, Postgres::start(&args.settings.data_dir)).await?;
     let app = App::open(args.settings.clone(), database.options.clone()).await?;
@@ -52,9 +52,10 @@ async fn serve(
     stop: CancellationToken,
 ) -> anyhow::Result<()> {
     let background = Background::new(app);
+    server::scrape::start(app, &background)?;
     background.start_upkeep();
     welcome(app, &args.admin_email).await?;
-    listener::serve(socket, server::router(app), &app.urls.prefix, stop).await;
+    listener::serve(socket, server::router(app), app.clone(), stop).await;
     background.stop().await;
     Ok(())
 }

@@ -2,18 +2,19 @@
 
 use std::time::Duration;
 
-use axum::body::Body;
+use axum::body::{Body, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use events::Rejection;
-use futures_util::{Stream, TryStreamExt};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use projections::Paging;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::storage::blobs::MAX_FILE_SIZE;
 use crate::{Error, Result};
 
 pub const MAX_BODY_BYTES: usize = 1 << 20;
@@ -96,9 +97,12 @@ impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Path<T>
     }
 }
 
+/// A body that announces more than any file may have fails before its first byte is asked for.
 pub fn chunks(body: Body) -> impl Stream<Item = Result<Bytes>> + Send + Unpin {
-    body.into_data_stream()
-        .map_err(|error| Error::BrokenBody(format!("The request's body broke off: {error}.")))
+    let too_large = (HttpBody::size_hint(&body).lower() > MAX_FILE_SIZE)
+        .then_some(Err(Error::TooLarge { limit: MAX_FILE_SIZE }));
+    let broken = |error| Error::BrokenBody(format!("The request's body broke off: {error}."));
+    stream::iter(too_large).chain(body.into_data_stream().map_err(broken))
 }
 
 /// Reads a small body whole.
@@ -117,10 +121,17 @@ pub async fn read_body(body: Body) -> Result<Vec<u8>> {
 }
 
 pub fn from_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    let text = unicode(bytes)
-        .ok_or_else(|| Error::BrokenBody("The body is not UTF-8. Save it as UTF-8.".to_owned()))?;
-    let value: Value = serde_json::from_str(if text.trim().is_empty() { "{}" } else { &text })
-        .map_err(|error| Error::BrokenBody(format!("The body is not valid JSON: {error}.")))?;
+    let bytes = events::input::as_utf8(bytes);
+    let text = std::str::from_utf8(&bytes)
+        .map_err(|_| Error::BrokenBody("The body is not UTF-8. Save it as UTF-8.".to_owned()))?;
+    let value: Value = serde_json::from_str(if text.trim().is_empty() { "{}" } else { text }).map_err(
+        |error| match error.to_string() {
+            cause if cause.starts_with("recursion limit") => {
+                Rejection::invalid("body", "nests more than 127 deep").into()
+            }
+            cause => Error::BrokenBody(format!("The body is not valid JSON: {cause}.")),
+        },
+    )?;
     if !value.is_object() {
         return Err(Rejection::invalid("body", "must be a JSON object").into());
     }
@@ -142,18 +153,6 @@ pub fn from_form<T: DeserializeOwned>(bytes: &[u8], wanted: impl Fn(&str) -> boo
         kept.as_bytes(),
     )))
     .map_err(blame)
-}
-
-/// UTF-8, or UTF-16 with a byte-order mark, as Windows saves it.
-fn unicode(bytes: &[u8]) -> Option<String> {
-    let utf16 = |units: &[u8], read: fn([u8; 2]) -> u16| {
-        String::from_utf16(&units.as_chunks().0.iter().copied().map(read).collect::<Vec<_>>()).ok()
-    };
-    match bytes {
-        [0xff, 0xfe, units @ ..] => utf16(units, u16::from_le_bytes),
-        [0xfe, 0xff, units @ ..] => utf16(units, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, text @ ..] | text => String::from_utf8(text.to_vec()).ok(),
-    }
 }
 
 /// Postgres cannot store NUL in text, so it stops here.

@@ -1,7 +1,7 @@
 //! One transaction for many attempts: lock the heads, decide each in turn, append, commit, and only
 //! then answer.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
 use events::access::{self, Reason, Scene, Session};
@@ -15,7 +15,7 @@ use super::sampler::Sampler;
 use super::scenery::{Caches, Scenery};
 use super::writer::{Job, Outcome, Passage, Queue, Submission};
 use super::{Transfer, transfer};
-use crate::{Error, Result};
+use crate::{Error, Result, metrics};
 
 /// Longer than the lock timeout. It ends a batch whose database has gone silent.
 const BATCH_TIMEOUT: Duration = Duration::from_secs(6);
@@ -78,6 +78,7 @@ impl Batches {
         let (epochs, outcomes) = match self.commit_in_time(&portions, lock).await {
             Ok(committed) => committed,
             Err(cause) => {
+                metrics::batch_failed();
                 let error = Error::unavailable(anyhow!("cannot write the log: {cause}"));
                 let fail = |portion: Portion| {
                     portion.jobs.into_iter().for_each(|job| job.fail(error.clone()));
@@ -124,6 +125,7 @@ impl Batches {
         portions: &[Portion],
         lock: Lock,
     ) -> Result<(Epochs, Vec<Uncommitted>)> {
+        let started = Instant::now();
         let mut transaction = db.begin().await?;
         let heads = match lock {
             Lock::IfFree => {
@@ -159,6 +161,7 @@ impl Batches {
             head::insert(&mut transaction, &events).await?;
             scenery.save(&mut transaction, &self.caches, &epochs).await?;
             transaction.commit().await?;
+            metrics::batch_committed(events.len(), started.elapsed());
             self.appended.send_replace(());
         }
         Ok((epochs, outcomes))

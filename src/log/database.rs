@@ -2,12 +2,16 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgConnection, PgPool};
+use url::Url;
 use uuid::Uuid;
 
+use super::{Pulse, rotation};
 use crate::keyring::Keyring;
+
+pub static MIGRATIONS: sqlx::migrate::Migrator = sqlx::migrate!();
 
 pub(super) const REQUEST_CONNECTIONS: u32 = 16;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -19,13 +23,54 @@ const TRUSTED_IDLE: Duration = Duration::from_millis(500);
 const SESSION_SETTINGS: &str = "SET lock_timeout = '5s'; SET idle_in_transaction_session_timeout = '10s';
     SET enable_seqscan = off; SET jit = off; SET client_min_messages = warning";
 
-pub(super) fn pool(options: PgConnectOptions, connections: u32) -> PgPool {
+const URL_OPTIONS: [&str; 12] = [
+    "sslmode",
+    "sslrootcert",
+    "sslcert",
+    "sslkey",
+    "host",
+    "hostaddr",
+    "port",
+    "dbname",
+    "user",
+    "password",
+    "application_name",
+    "options",
+];
+
+/// Reads SHARELOG_DATABASE_URL. No message repeats it, since it may hold a password.
+pub fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
+    let read = || {
+        let url = Url::parse(url.trim())?;
+        ensure!(matches!(url.scheme(), "postgres" | "postgresql"), "it does not start with postgres://");
+        ensure!(url.fragment().is_none() && !url.path().contains('@'), "its login is not percent-encoded");
+        // The driver would pass over a misspelt sslmode, and connect without checking the certificate.
+        if url.query_pairs().any(|(name, _)| !URL_OPTIONS.contains(&&*name)) {
+            bail!("it has an option that is none of {}", URL_OPTIONS.join(", "));
+        }
+        Ok(PgConnectOptions::from_url(&url)?)
+    };
+    read().context(
+        "SHARELOG_DATABASE_URL is not like postgres://user:password@host/database, with the password's \
+         special characters percent-encoded",
+    )
+}
+
+pub(super) fn pool(options: PgConnectOptions, connections: u32, pulse: &Pulse) -> PgPool {
+    let (on_acquire, on_release) = (pulse.clone(), pulse.clone());
     PgPoolOptions::new()
         .max_connections(connections)
         .acquire_timeout(CONNECT_TIMEOUT)
         .test_before_acquire(false)
-        .before_acquire(|db, about| {
-            Box::pin(async move { Ok(about.idle_for < TRUSTED_IDLE || db.ping().await.is_ok()) })
+        .before_acquire(move |db, about| {
+            let vouched = on_acquire.vouch(about.age);
+            Box::pin(async move {
+                vouched?;
+                Ok(about.idle_for < TRUSTED_IDLE || db.ping().await.is_ok())
+            })
+        })
+        .after_release(move |_, about| {
+            Box::pin(std::future::ready(on_release.vouch(about.age).map(|()| true)))
         })
         .after_connect(|db, _| {
             Box::pin(async move { sqlx::raw_sql(SESSION_SETTINGS).execute(db).await.map(drop) })
@@ -33,31 +78,21 @@ pub(super) fn pool(options: PgConnectOptions, connections: u32) -> PgPool {
         .connect_lazy_with(options.disable_statement_logging())
 }
 
-/// Migrates, and checks that this node has the installation's secret key. Returns the installation's id.
-pub async fn prepare(options: &PgConnectOptions, keyring: &Keyring) -> anyhow::Result<Uuid> {
+/// One connection, outside the pools.
+pub async fn connect(options: &PgConnectOptions) -> anyhow::Result<PgConnection> {
     let place = format!("cannot connect to Postgres at {}:{}", options.get_host(), options.get_port());
     let quiet = options.clone().disable_statement_logging().options([("client_min_messages", "warning")]);
     let connecting = tokio::time::timeout(Duration::from_secs(10), PgConnection::connect_with(&quiet));
-    let mut db = connecting.await.context(place.clone())?.context(place)?;
-    sqlx::migrate!().run(&mut db).await.context("cannot migrate the database")?;
+    let connected = connecting.await.context(place.clone())?;
+    // The driver's errors repeat their causes.
+    connected.map_err(|error| anyhow::anyhow!("{place}: {error}"))
+}
 
-    let current = keyring.current.id();
-    let (id, key_id): (Uuid, String) = sqlx::query_as(
-        "INSERT INTO installation (id, key_id) VALUES ($1, $2)
-         ON CONFLICT (only_row) DO UPDATE SET only_row = true RETURNING id, key_id",
-    )
-    .bind(Uuid::new_v4())
-    .bind(current)
-    .fetch_one(&mut db)
-    .await?;
-    if keyring.find(&key_id).is_none() {
-        bail!(
-            "this database is used with the secret key {key_id}, and this node has the key {current}. \
-             Set SHARELOG_SECRET_KEY to the same value on every node; a generated key is the file \
-             secret.key in the first node's data folder"
-        );
-    }
-    sqlx::query("UPDATE installation SET key_id = $1").bind(current).execute(&mut db).await?;
+/// Migrates, and checks that this node has the installation's secret key. Returns the installation's id.
+pub async fn prepare(options: &PgConnectOptions, keyring: &mut Keyring) -> anyhow::Result<Uuid> {
+    let mut db = connect(options).await?;
+    MIGRATIONS.run(&mut db).await.context("cannot migrate the database")?;
+    let id = rotation::join(&mut db, keyring).await?;
     db.close().await?;
     Ok(id)
 }

@@ -55,7 +55,8 @@ impl Log {
                 set_aside.retain(|_, until| Instant::now() < *until);
                 let skipped: Vec<Uuid> = set_aside.keys().copied().collect();
                 let mut taken = Vec::new();
-                match self.round(&follower, &skipped, tenants_at_once, &mut taken).await {
+                let round = self.round(&follower, &skipped, tenants_at_once, &mut taken);
+                match self.pulse.unless_lost(round).await {
                     Ok(Round { more: true, .. }) => {}
                     Ok(Round { events, .. }) => {
                         tenants_at_once = BATCH_TENANTS;
@@ -155,6 +156,28 @@ impl Log {
 pub async fn position(db: &mut PgConnection, tenant: TenantId, follower: &str) -> Result<i64> {
     let sql = "SELECT next_seq FROM positions WHERE tenant_id = $1 AND follower = $2";
     Ok(sqlx::query_scalar(sql).bind(tenant.0).bind(follower).fetch_optional(db).await?.unwrap_or(0))
+}
+
+#[derive(sqlx::FromRow)]
+pub struct Lag {
+    pub follower: String,
+    pub events: i64,
+    /// The age of the oldest event that it has not read.
+    pub seconds: f64,
+}
+
+/// How far each follower is behind, in all tenants together.
+pub async fn lags(db: &mut PgConnection) -> Result<Vec<Lag>> {
+    Ok(sqlx::query_as(
+        "SELECT follower, sum(heads.next_seq - coalesce(positions.next_seq, 0))::bigint AS events,
+             greatest(extract(epoch FROM now() - min(events.at)), 0)::float8 AS seconds
+         FROM (SELECT DISTINCT follower FROM positions) AS followers CROSS JOIN heads
+         LEFT JOIN positions USING (tenant_id, follower)
+         LEFT JOIN events ON (events.tenant_id, seq) = (heads.tenant_id, coalesce(positions.next_seq, 0))
+         GROUP BY follower ORDER BY follower",
+    )
+    .fetch_all(db)
+    .await?)
 }
 
 /// Moves a follower, which then keeps off this tenant until the transaction ends.

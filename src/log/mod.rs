@@ -9,8 +9,10 @@ mod cache;
 pub mod database;
 pub mod follow;
 pub mod head;
+mod pulse;
 pub mod read;
 pub mod rebuild;
+pub mod rotation;
 mod sampler;
 mod scenery;
 mod transfer;
@@ -22,6 +24,7 @@ use std::time::Duration;
 
 use events::{Entity, Rejection, TenantId};
 use projections::Snapshot;
+pub use pulse::Pulse;
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{PgPool, Postgres};
@@ -35,6 +38,7 @@ use crate::Result;
 #[derive(Clone)]
 pub struct Log {
     pool: PgPool,
+    pub pulse: Pulse,
     writer: writer::Writer,
     /// Commands of one tenant queue here, so that a locked tenant holds one connection and not all.
     turns: moka::sync::Cache<TenantId, Arc<Mutex<()>>>,
@@ -45,9 +49,14 @@ impl Log {
     /// Connects when first used.
     pub fn open(options: PgConnectOptions) -> Self {
         let appended = watch::Sender::new(());
+        let pulse = Pulse::take(options.clone());
         Self {
-            pool: database::pool(options.clone(), database::REQUEST_CONNECTIONS),
-            writer: writer::Writer::spawn(database::pool(options, writer::CONNECTIONS), appended.clone()),
+            pool: database::pool(options.clone(), database::REQUEST_CONNECTIONS, &pulse),
+            writer: writer::Writer::spawn(
+                database::pool(options, writer::CONNECTIONS, &pulse),
+                appended.clone(),
+            ),
+            pulse,
             turns: moka::sync::Cache::builder().time_to_idle(Duration::from_secs(600)).build(),
             appended,
         }

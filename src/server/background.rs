@@ -11,6 +11,8 @@ use crate::app::reports::AnalyticsFollower;
 use crate::log::follow::Follower;
 use crate::{Result, working};
 
+const CLEAN_UP: Duration = Duration::from_secs(60);
+
 pub struct Background {
     app: Arc<App>,
     tasks: TaskTracker,
@@ -28,6 +30,8 @@ impl Background {
         self.every(App::TRANSFER_CHECK, "check transfers", async |app| app.cut_withdrawn_transfers().await);
         self.every(Duration::from_secs(5), "sweep uploads", async |app| app.sweep_uploads().await);
         self.every(Duration::from_secs(5), "warn of expiries", async |app| app.warn_of_expiries().await);
+        self.every(CLEAN_UP, "remove abandoned uploads", async |app| app.remove_abandoned_uploads().await);
+        self.every(CLEAN_UP, "remove deleted files", async |app| app.remove_deleted_files().await);
         self.every(Duration::from_secs(60), "sweep", async |app| Ok(working::sweep(app.log.pool()).await?));
     }
 
@@ -55,7 +59,7 @@ impl Background {
         self.spawn(|app, stop| async move {
             let repeat = async {
                 loop {
-                    if let Err(error) = chore(app.clone()).await {
+                    if let Err(error) = app.log.pulse.unless_lost(chore(app.clone())).await {
                         tracing::warn!(%error, "cannot {name}");
                     }
                     tokio::time::sleep(pause).await;

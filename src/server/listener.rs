@@ -1,23 +1,31 @@
 //! Accepts connections and serves HTTP on them, so that a use case can drop one and a stop can drain all.
 
+use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use axum::Router;
 use axum::http::{Request, Uri};
+use axum::response::IntoResponse;
+use http_body::Body;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use socket2::SockRef;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower::Service;
 
+use crate::app::App;
 use crate::http::Connection;
+use crate::http::extract::MAX_BODY_BYTES;
+use crate::metrics::Area;
 
 const BACKLOG: u32 = 4_096;
+const MOST_DESCRIPTORS: u64 = 250_000;
 /// Also how long an idle connection is kept.
 const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(20);
@@ -28,7 +36,8 @@ const STALL_TIMEOUT: Duration = Duration::from_secs(300);
 #[cfg(target_os = "linux")]
 const UNSENT_BYTES: u32 = 256 << 10;
 
-pub fn bind(address: SocketAddr) -> anyhow::Result<TcpListener> {
+/// `setting` is where the address came from.
+pub fn bind(address: SocketAddr, setting: &str) -> anyhow::Result<TcpListener> {
     let listen = || {
         let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
         socket.set_reuseaddr(true)?;
@@ -42,25 +51,33 @@ pub fn bind(address: SocketAddr) -> anyhow::Result<TcpListener> {
         socket.bind(address)?;
         socket.listen(BACKLOG)
     };
-    listen().with_context(|| {
-        format!("cannot listen on {address}; choose another address with --listen or SHARELOG_LISTEN")
-    })
+    listen().with_context(|| format!("cannot listen on {address}; choose another address with {setting}"))
 }
 
-/// Serves until `stop`, and then gives requests under way a while to finish. `prefix` is the public
-/// URL's sub-path, which a proxy may or may not have removed.
-pub async fn serve(listener: TcpListener, router: Router, prefix: &str, stop: CancellationToken) {
+/// Takes all the file descriptors that the system allows, and returns how many connections that is
+/// enough for. Each may have a file open, and the database's connections must never go short.
+fn most_connections() -> usize {
+    let raised = getrlimit(Resource::RLIMIT_NOFILE).map(|(soft, hard)| {
+        let wanted = hard.min(MOST_DESCRIPTORS).max(soft);
+        setrlimit(Resource::RLIMIT_NOFILE, wanted, hard).map_or(soft, |()| wanted)
+    });
+    (raised.unwrap_or(1_024).min(MOST_DESCRIPTORS) as usize * 2 / 5).max(1)
+}
+
+/// Serves until `stop`, and then gives requests under way a while to finish.
+pub async fn serve(listener: TcpListener, router: Router, app: Arc<App>, stop: CancellationToken) {
     let (connections, hang_up_on_all) = (TaskTracker::new(), CancellationToken::new());
-    let prefix: Arc<str> = prefix.into();
+    let most_connections = most_connections();
     while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
         match accepted {
+            Ok((socket, _)) if connections.len() >= most_connections => turn_away(socket),
             Ok((socket, address)) => {
                 let connection = Connection { ip: address.ip(), hang_up: hang_up_on_all.child_token() };
                 connections.spawn(converse(
                     socket,
                     connection,
                     router.clone(),
-                    prefix.clone(),
+                    app.clone(),
                     stop.child_token(),
                 ));
             }
@@ -77,20 +94,38 @@ pub async fn serve(listener: TcpListener, router: Router, prefix: &str, stop: Ca
     connections.wait().await;
 }
 
+fn turn_away(socket: TcpStream) {
+    let reply = "HTTP/1.1 503 Service Unavailable\r\nretry-after: 1\r\ncontent-length: 0\r\nconnection: close\r\n\r\n";
+    let _ = SockRef::from(&socket).send(reply.as_bytes());
+}
+
 async fn converse(
     mut socket: TcpStream,
     connection: Connection,
     router: Router,
-    prefix: Arc<str>,
+    app: Arc<App>,
     stop: CancellationToken,
 ) {
     let hang_up = connection.hang_up.clone();
     let service = hyper::service::service_fn(move |mut request: Request<hyper::body::Incoming>| {
         request.extensions_mut().insert(connection.clone());
-        if let Some(uri) = without_prefix(request.uri(), &prefix) {
+        // A proxy may or may not have removed the public URL's sub-path.
+        if let Some(uri) = without_prefix(request.uri(), &app.urls.prefix) {
             *request.uri_mut() = uri;
         }
-        router.clone().call(request)
+        let (area, started) = (Area::of(request.uri().path()), Instant::now());
+        // An upload may well outlast a silent database.
+        let is_upload = request.body().size_hint().upper().is_none_or(|size| size > MAX_BODY_BYTES as u64);
+        let (answering, pulse) = (router.clone().call(request), app.log.pulse.clone());
+        async move {
+            let Ok(response) = tokio::select! {
+                biased;
+                answered = answering => answered,
+                error = pulse.lost(), if !is_upload => Ok(error.into_response()),
+            };
+            area.answered(response.status().as_u16(), started.elapsed());
+            Ok::<_, Infallible>(response)
+        }
     });
     let conversation = async {
         let mut http = http1::Builder::new();

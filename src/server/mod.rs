@@ -2,6 +2,8 @@
 
 pub mod background;
 pub mod listener;
+mod request_log;
 mod router;
+pub mod scrape;
 
 pub use router::router;

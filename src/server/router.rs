@@ -16,7 +16,7 @@ use crate::{Error, Result, api, compat, web};
 const READY_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub fn router(app: &Arc<App>) -> axum::Router {
-    axum::Router::new()
+    let router = axum::Router::new()
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(ready))
         .merge(api::router(app))
@@ -25,7 +25,12 @@ pub fn router(app: &Arc<App>) -> axum::Router {
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .fallback(web::not_found)
         .layer(CatchPanicLayer::custom(|_| Error::internal(anyhow!("a handler panicked")).into_response()))
-        .with_state(app.clone())
+        .with_state(app.clone());
+    // A layer costs every request an allocation, so it is left out unless its lines are wanted.
+    match tracing::enabled!(tracing::Level::DEBUG) {
+        true => router.layer(axum::middleware::from_fn(super::request_log::log_request)),
+        false => router,
+    }
 }
 
 /// Links need Postgres and nothing else: notices wait in it while NATS is away.

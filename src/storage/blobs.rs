@@ -3,26 +3,26 @@
 use std::io;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, bail};
 use bytes::Bytes;
 use events::item::{Blob, ScanStatus};
 use events::{BlobId, Digest, TenantId};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
-use object_store::aws::AmazonS3Builder;
-use object_store::local::LocalFileSystem;
 use object_store::path::Path;
-use object_store::prefix::PrefixStore;
 use object_store::{
     GetOptions, GetResultPayload, ObjectStore, ObjectStoreExt, PutPayloadMut, WriteMultipart,
 };
 use sha2::{Digest as _, Sha256};
-use url::Url;
+use sqlx::PgPool;
 use uuid::Uuid;
 
 use super::ByteStream;
+use super::store::Store;
+use crate::places::Places;
+use crate::working::litter;
 use crate::{Error, Result};
 
 /// S3 takes 10,000 parts of an upload.
@@ -31,6 +31,10 @@ const PART_BYTES: usize = 8 << 20;
 const READ_BYTES: u64 = 512 << 10;
 const SNIFF_BYTES: usize = 8 << 10;
 const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
+/// How often an upload shows that it is not abandoned.
+const SIGN_OF_LIFE: Duration = Duration::from_secs(60);
+/// Each holds up to three parts in memory.
+const UPLOADS_PER_TENANT: usize = 128;
 /// Blobs up to this size are served from memory.
 const SMALL_BLOB: u64 = 256 << 10;
 const CACHE_BYTES: u64 = 32 << 20;
@@ -39,6 +43,10 @@ const CACHE_BYTES: u64 = 32 << 20;
 pub struct Blobs {
     pub(super) store: Arc<dyn ObjectStore>,
     small: moka::sync::Cache<BlobId, Bytes>,
+    folder: Option<PathBuf>,
+    /// Where each new blob is noted until an event names it.
+    ledger: PgPool,
+    uploads: Places,
 }
 
 /// Bytes to send.
@@ -57,27 +65,14 @@ impl Payload {
 }
 
 impl Blobs {
-    pub fn open(url: &Url) -> anyhow::Result<Self> {
-        let store: Arc<dyn ObjectStore> = match (url.scheme(), url.to_file_path()) {
-            ("file", Ok(folder)) => {
-                crate::settings::create_private_folder(&folder)?;
-                Arc::new(LocalFileSystem::new_with_prefix(folder)?.with_fsync(true))
-            }
-            ("s3", _) => {
-                let bucket =
-                    AmazonS3Builder::from_env().with_url(url.as_str()).build().context("cannot use S3")?;
-                Arc::new(PrefixStore::new(bucket, Path::from_url_path(url.path())?))
-            }
-            _ => bail!("SHARELOG_STORAGE_URL must be file:///path or s3://bucket/prefix"),
-        };
+    pub fn new(Store { objects, folder }: Store, ledger: PgPool) -> Self {
         let weigh = |_: &BlobId, bytes: &Bytes| bytes.len() as u32 + 128;
-        Ok(Self {
-            store,
-            small: moka::sync::Cache::builder().max_capacity(CACHE_BYTES).weigher(weigh).build(),
-        })
+        let small = moka::sync::Cache::builder().max_capacity(CACHE_BYTES).weigher(weigh).build();
+        Self { store: objects, small, folder, ledger, uploads: Places::for_each_tenant(UPLOADS_PER_TENANT) }
     }
 
     /// Stores a stream, in memory that does not grow with it. `name` is a hint to the content type.
+    /// Unless an event names the blob within a day, it is removed.
     pub async fn put(
         &self,
         tenant: TenantId,
@@ -85,7 +80,10 @@ impl Blobs {
         limit: u64,
         bytes: impl Stream<Item = Result<Bytes>>,
     ) -> Result<Blob> {
+        let _place = self.uploads.take(tenant).await?;
         let id = BlobId(Uuid::now_v7());
+        litter::note_upload(&self.ledger, tenant, id).await?;
+        let mut noted = Instant::now();
         let mut upload =
             Upload { store: &*self.store, path: path(tenant, id), first: PutPayloadMut::new(), parts: None };
         let (mut hasher, mut start, mut size) = (Sha256::new(), Vec::new(), 0);
@@ -102,6 +100,11 @@ impl Blobs {
             hasher.update(&chunk);
             start.extend_from_slice(&chunk[..chunk.len().min(SNIFF_BYTES - start.len())]);
             upload.write(&chunk).await.map_err(Error::unavailable)?;
+            if noted.elapsed() > SIGN_OF_LIFE {
+                // A long upload outlasts a short outage of the database.
+                let _ = litter::note_upload(&self.ledger, tenant, id).await;
+                noted = Instant::now();
+            }
         }
         upload.finish().await.map_err(Error::unavailable)?;
         let (sha256, content_type) = (Digest(hasher.finalize().into()), render::sniff(name, &start));
@@ -134,10 +137,16 @@ impl Blobs {
 
     pub async fn delete(&self, tenant: TenantId, id: BlobId) -> io::Result<()> {
         self.small.invalidate(&id);
-        match self.store.delete(&path(tenant, id)).await {
-            Err(object_store::Error::NotFound { .. }) => Ok(()),
-            deleted => Ok(deleted?),
+        let path = path(tenant, id);
+        if let Some(folder) = &self.folder {
+            // The store's name for a file that it is still writing, which a crash leaves behind.
+            let _ = tokio::fs::remove_file(folder.join(format!("{path}#1"))).await;
         }
+        match self.store.delete(&path).await {
+            Ok(()) | Err(object_store::Error::NotFound { .. }) => {}
+            Err(error) => return Err(error.into()),
+        }
+        litter::forget_upload(&self.ledger, tenant, id).await.map_err(io::Error::other)
     }
 
     async fn read_small(&self, tenant: TenantId, blob: &Blob) -> io::Result<Bytes> {

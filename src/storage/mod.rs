@@ -3,6 +3,7 @@
 pub mod blobs;
 mod parts;
 pub mod preview;
+pub mod store;
 pub mod zip;
 
 pub type ByteStream = futures_util::stream::BoxStream<'static, std::io::Result<bytes::Bytes>>;

@@ -1,5 +1,6 @@
 //! Short-lived state that all nodes share, and that is no part of the record.
 
+pub mod litter;
 pub mod requests;
 pub mod throttle;
 pub mod uploads;

@@ -1,12 +1,14 @@
 //! Reads what people type. A parser's error is a cause, which the caller attaches to a field.
 
 mod email;
+mod encoding;
 mod expiry;
 mod list;
 mod network;
 mod text;
 
 pub use email::{Email, EmailRule};
+pub use encoding::as_utf8;
 pub use expiry::{expiry, moment, start_of_day, timezone};
 pub use list::TextList;
 pub use network::{address, neighbourhood, network};

@@ -1,4 +1,6 @@
-//! The server's settings. Each is an environment variable and a flag.
+//! The server's settings. Each is an environment variable, a flag and a line in the settings file.
+
+pub mod file;
 
 use std::fs;
 use std::io::Write;
@@ -25,6 +27,10 @@ pub struct Settings {
     #[arg(long, env = "SHARELOG_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:8080", value_parser = listen)]
     pub listen: SocketAddr,
 
+    /// A private address and port for Prometheus's /metrics [default: no metrics are served]
+    #[arg(long, env = "SHARELOG_METRICS_LISTEN", value_name = "ADDRESS", value_parser = listen)]
+    pub metrics_listen: Option<SocketAddr>,
+
     /// Where people reach this server; may have a sub-path [default: from the listen address]
     #[arg(long, env = "SHARELOG_PUBLIC_URL", value_name = "URL", value_parser = web_url)]
     pub public_url: Option<Url>,
@@ -42,14 +48,21 @@ pub struct Settings {
     pub nats_url: Option<String>,
 
     /// file:///path or s3://bucket/prefix [default: a folder in the data folder]
-    #[arg(long, env = "SHARELOG_STORAGE_URL", value_name = "URL")]
+    #[arg(long, env = "SHARELOG_STORAGE_URL", value_name = "URL", value_parser = storage_url)]
     pub storage_url: Option<Url>,
+
+    #[command(flatten)]
+    pub s3: S3,
+
+    /// How long a deleted file's bytes stay in storage; make it longer than a backup takes
+    #[arg(long, env = "SHARELOG_KEEP_DELETED", value_name = "DAYS", default_value = "1", value_parser = days)]
+    pub keep_deleted: Duration,
 
     /// Base64 of 32 bytes, the same on every node [default: generated once]
     #[arg(long, env = "SHARELOG_SECRET_KEY", value_name = "KEY", hide_env_values = true)]
     pub secret_key: Option<String>,
 
-    /// Earlier secret keys, with commas between, which still open what they sealed
+    /// Other secret keys to accept while the key is rotated, with commas between
     #[arg(
         long,
         env = "SHARELOG_OLD_SECRET_KEYS",
@@ -100,6 +113,29 @@ pub struct Settings {
     pub rate_limits: bool,
 }
 
+#[derive(Clone, clap::Args)]
+pub struct S3 {
+    /// The address of an S3-compatible service [default: AWS]
+    #[arg(long, env = "SHARELOG_S3_ENDPOINT", value_name = "URL", value_parser = web_url)]
+    pub s3_endpoint: Option<Url>,
+
+    /// The bucket's region [default: AWS_REGION, or us-east-1]
+    #[arg(long, env = "SHARELOG_S3_REGION", value_name = "REGION")]
+    pub s3_region: Option<String>,
+
+    /// The id of the bucket's access key [default: AWS_ACCESS_KEY_ID]
+    #[arg(long, env = "SHARELOG_S3_ACCESS_KEY_ID", value_name = "ID", hide_env_values = true)]
+    pub s3_access_key_id: Option<String>,
+
+    /// That key's secret [default: AWS_SECRET_ACCESS_KEY]
+    #[arg(long, env = "SHARELOG_S3_SECRET_ACCESS_KEY", value_name = "SECRET", hide_env_values = true)]
+    pub s3_secret_access_key: Option<String>,
+
+    /// Without an access key, use the role of the AWS instance, task or pod
+    #[arg(long, env = "SHARELOG_S3_MACHINE_ROLE", value_name = "on|off", default_value = "off", action = clap::ArgAction::Set, value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    pub s3_machine_role: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Networks(pub Vec<IpNet>);
 
@@ -133,7 +169,11 @@ impl Settings {
                 read(&file.display().to_string(), &text)?
             }
         };
-        let old = self.old_secret_keys.iter().map(|text| read("each of SHARELOG_OLD_SECRET_KEYS", text));
+        let listed = self.old_secret_keys.iter().filter(|text| !text.trim().is_empty());
+        let moved_aside = fs::read_to_string(self.data_dir.join("secret.key.old")).ok();
+        let old = listed
+            .map(|text| read("each of SHARELOG_OLD_SECRET_KEYS", text))
+            .chain(moved_aside.map(|text| read("secret.key.old", &text)));
         Ok(Keyring::new(current, old.collect::<anyhow::Result<_>>()?))
     }
 }
@@ -190,4 +230,21 @@ fn seconds(text: &str) -> Result<Duration, String> {
         .ok()
         .filter(|number| (0.0..=86_400.0).contains(number));
     number.map(Duration::from_secs_f64).ok_or_else(|| "expected 0 to 86400 seconds".to_owned())
+}
+
+fn days(text: &str) -> Result<Duration, String> {
+    let number = text.trim().trim_end_matches(char::is_alphabetic).trim_end();
+    let is_in_days =
+        ["", "d", "day", "days"].contains(&text.trim()[number.len()..].trim().to_lowercase().as_str());
+    let days = number.parse::<f64>().ok().filter(|days| is_in_days && (0.0..=36_500.0).contains(days));
+    days.map(|days| Duration::from_secs_f64(days * 86_400.0))
+        .ok_or_else(|| "expected 0 to 36500 days".to_owned())
+}
+
+/// Also reads a folder's plain path.
+fn storage_url(text: &str) -> Result<Url, String> {
+    Url::from_directory_path(text.trim())
+        .ok()
+        .or_else(|| Url::parse(text.trim()).ok().filter(|url| matches!(url.scheme(), "file" | "s3")))
+        .ok_or_else(|| "expected file:///path or s3://bucket/prefix".to_owned())
 }
