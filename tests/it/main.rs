@@ -8,6 +8,7 @@ mod embedded;
 mod links;
 mod log;
 mod notify;
+mod operations;
 mod rendering;
 mod rig;
 mod zip_format;

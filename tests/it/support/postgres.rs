@@ -1,16 +1,23 @@
 //! One real Postgres for the test process, with a database for each test.
 
-use std::process::Command;
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus};
 use std::sync::LazyLock;
+use std::thread::JoinHandle;
 use std::time::Duration;
 use std::{fs, thread};
 
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use sharelog::embedded::{Account, LOCALE_FLAGS, postgres_programs};
 use sqlx::postgres::PgPoolOptions;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool};
 
 use super::port::Port;
 use super::scratch::Scratch;
+use super::tls::PrivateCa;
 
 const SETTINGS: [&str; 7] = [
     "--listen_addresses=127.0.0.1",
@@ -23,48 +30,88 @@ const SETTINGS: [&str; 7] = [
 ];
 
 /// Never dropped: its scratch folder's janitor stops it when the test process ends.
-static CLUSTER: LazyLock<Cluster> = LazyLock::new(Cluster::start);
+static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| Cluster::start(None));
 
-struct Cluster {
+/// Most tests share one through [`Database`]. A test that restarts Postgres needs its own.
+pub struct Cluster {
     port: Port,
     password: String,
-    _scratch: Scratch,
+    settings: Vec<&'static str>,
+    server: Option<JoinHandle<std::io::Result<ExitStatus>>>,
+    scratch: Scratch,
 }
 
 impl Cluster {
-    fn start() -> Self {
+    /// With an authority, it takes only TLS connections, under a certificate from that authority.
+    pub fn start(authority: Option<&PrivateCa>) -> Self {
         let (scratch, port) = (Scratch::create(), Port::reserve());
-        let password = hex::encode(rand::random::<[u8; 16]>());
+        // Its special characters must be escaped in a URL.
+        let password = format!("{}@/#", hex::encode(rand::random::<[u8; 16]>()));
         fs::write(scratch.path().join("password"), &password).unwrap();
-
-        let programs = postgres_programs(None).unwrap();
-        let account = Account::for_cluster(scratch.path()).unwrap();
-        let command = |program: &str| {
-            let mut command = Command::new(programs.join(program));
-            command.env_clear().env("LC_ALL", "C").current_dir(scratch.path()).args(["-D", "data"]);
-            if let Some(account) = account {
-                account.take_over(scratch.path()).unwrap();
-                account.run(&mut command);
-            }
-            command
-        };
+        let mut cluster = Self { port, password, settings: SETTINGS.to_vec(), server: None, scratch };
+        if let Some(authority) = authority {
+            let path = |name| cluster.scratch.path().join(name);
+            fs::copy(authority.certificate_file(), path("server.crt")).unwrap();
+            fs::copy(authority.key_file(), path("server.key")).unwrap();
+            fs::set_permissions(path("server.key"), fs::Permissions::from_mode(0o600)).unwrap();
+            fs::write(path("data.hba"), "hostssl all all 127.0.0.1/32 scram-sha-256\n").unwrap();
+            let files =
+                ["--ssl_cert_file=../server.crt", "--ssl_key_file=../server.key", "--hba_file=data.hba"];
+            cluster.settings.extend(files.into_iter().chain(["--ssl=on"]));
+        }
 
         let flags = ["--username=sharelog", "--auth=password", "--pwfile=password", "--no-sync"];
-        let status = scratch.spawn(command("initdb").args(flags).args(LOCALE_FLAGS)).wait().unwrap();
-        assert!(status.success(), "initdb failed:\n{}", scratch.output());
-
-        let mut server =
-            scratch.spawn(command("postgres").args(SETTINGS).arg(format!("--port={}", port.number())));
-        let server = thread::spawn(move || server.wait());
-        while !scratch.output().contains("ready to accept connections") {
-            assert!(!server.is_finished(), "Postgres stopped:\n{}", scratch.output());
-            thread::sleep(Duration::from_millis(10));
-        }
-        Self { port, password, _scratch: scratch }
+        let mut initdb = cluster.command("initdb");
+        let status = cluster.scratch.spawn(initdb.args(flags).args(LOCALE_FLAGS)).wait().unwrap();
+        assert!(status.success(), "initdb failed:\n{}", cluster.scratch.output());
+        cluster.resume();
+        cluster
     }
 
-    fn url(&self, port: u16, database: &str) -> String {
-        format!("postgres://sharelog:{}@127.0.0.1:{port}/{database}?sslmode=disable", self.password)
+    /// Starts the server, and blocks until it is ready.
+    pub fn resume(&mut self) {
+        let mut postgres = self.command("postgres");
+        let mut server =
+            self.scratch.spawn(postgres.args(&self.settings).arg(format!("--port={}", self.port())));
+        let server = self.server.insert(thread::spawn(move || server.wait()));
+        while !self.scratch.output().contains("ready to accept connections") {
+            assert!(!server.is_finished(), "Postgres stopped:\n{}", self.scratch.output());
+            thread::sleep(Duration::from_millis(10));
+        }
+    }
+
+    /// Stops the server without a checkpoint, so that its next start is a crash recovery.
+    pub fn crash(&mut self) {
+        let pid = fs::read_to_string(self.scratch.path().join("process.pid")).unwrap();
+        kill(Pid::from_raw(pid.trim().parse().unwrap()), Signal::SIGQUIT).unwrap();
+        self.server.take().unwrap().join().unwrap().unwrap();
+        fs::remove_file(self.scratch.path().join("process.pid")).unwrap();
+    }
+
+    pub fn port(&self) -> u16 {
+        self.port.number()
+    }
+
+    /// Without options. `port` is its own or a proxy's.
+    pub fn bare_url(&self, port: u16, database: &str) -> String {
+        let password = utf8_percent_encode(&self.password, NON_ALPHANUMERIC);
+        format!("postgres://sharelog:{password}@127.0.0.1:{port}/{database}")
+    }
+
+    fn command(&self, program: &str) -> Command {
+        static PROGRAMS: LazyLock<PathBuf> = LazyLock::new(|| postgres_programs(None).unwrap());
+        let folder = self.scratch.path();
+        let mut command = Command::new(PROGRAMS.join(program));
+        command.env_clear().env("LC_ALL", "C").current_dir(folder).args(["-D", "data"]);
+        if let Some(account) = Account::for_cluster(folder).unwrap() {
+            account.take_over(folder).unwrap();
+            account.run(&mut command);
+        }
+        command
+    }
+
+    pub fn url(&self, port: u16, database: &str) -> String {
+        format!("{}?sslmode=disable", self.bare_url(port, database))
     }
 
     async fn run(&self, statement: String) -> sqlx::Result<()> {

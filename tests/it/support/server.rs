@@ -124,7 +124,9 @@ impl Node {
     /// The binary, with this node's settings and no others.
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sharelog"));
-        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("SHARELOG_")) {
+        for (name, _) in
+            std::env::vars().filter(|(name, _)| name.starts_with("SHARELOG_") || name.starts_with("AWS_"))
+        {
             command.env_remove(name);
         }
         command.args(args).env("RUST_LIB_BACKTRACE", "0");

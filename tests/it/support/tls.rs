@@ -37,12 +37,23 @@ impl PrivateCa {
 
         let ca = Self { acceptor: Arc::new(config).into(), scratch: Scratch::create() };
         std::fs::write(ca.file(), authority.pem()).unwrap();
+        std::fs::write(ca.certificate_file(), certificate.pem()).unwrap();
+        std::fs::write(ca.key_file(), key.serialize_pem()).unwrap();
         ca
     }
 
     /// The authority's certificate, in PEM.
     pub fn file(&self) -> PathBuf {
         self.scratch.path().join("ca.pem")
+    }
+
+    /// The server's certificate, in PEM.
+    pub fn certificate_file(&self) -> PathBuf {
+        self.scratch.path().join("server.pem")
+    }
+
+    pub fn key_file(&self) -> PathBuf {
+        self.scratch.path().join("server.key")
     }
 
     pub fn acceptor(&self) -> TlsAcceptor {

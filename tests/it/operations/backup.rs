@@ -1,0 +1,48 @@
+use std::fs;
+
+use serde_json::json;
+
+use super::pattern;
+use crate::support::postgres::Database;
+use crate::support::scratch::Scratch;
+use crate::support::{Node, text};
+
+#[tokio::test]
+async fn an_installation_moves_from_the_embedded_database_to_an_external_one_and_back() {
+    let scratch = Scratch::create();
+    let path = |name: &str| scratch.path().join(name).to_str().unwrap().to_owned();
+    // So long that the embedded Postgres's socket is reached through a descriptor.
+    let first_home = path(&"long ".repeat(20).replace(' ', "-"));
+    let mut embedded = Node::new(&[("DATA_DIR", &first_home)]);
+    embedded.restart().await;
+    let owner = embedded.tenant("acme").await;
+    let content = pattern(11 << 20);
+    let share = owner.share_file("Größe.bin", content.clone(), json!({ "max_downloads": 3 })).await;
+    embedded.visitor().download(&share).await.expect(200);
+    let checkpoint = owner.get("/v1/audit/key").await.expect(200).text();
+
+    assert!(embedded.cli(&["backup", &path("one")]).await.contains("1 files"));
+    assert!(embedded.run(&["backup", &path("one")], "").await.stderr.contains("is not empty"));
+    assert!(embedded.run(&["restore", &path("one")], "").await.stderr.contains("already in use"));
+    embedded.stop().await;
+
+    let database = Database::create().await;
+    let key = fs::read_to_string(format!("{first_home}/secret.key")).unwrap();
+    let (url, public) = (database.url(), ("PUBLIC_URL", embedded.url.as_str()));
+    let external =
+        Node::new(&[("DATA_DIR", &path("b")), ("DATABASE_URL", &url), ("SECRET_KEY", &key), public]);
+    let embedded_again = Node::new(&[("DATA_DIR", &path("c")), ("SECRET_KEY", &key), public]);
+    for (mut node, from, to, downloads) in [(external, "one", "two", 2), (embedded_again, "two", "three", 3)]
+    {
+        node.cli(&["restore", &path(from)]).await;
+        node.restart().await;
+        let owner = owner.on(&node.url);
+        assert!(node.visitor().download(&share).await.expect(200).body == content);
+        let now = owner.read(&share.path).await;
+        assert_eq!((text(&now["url"]), &now["download_count"]), (share.url.clone(), &json!(downloads)));
+        assert_eq!(owner.get("/v1/audit/key").await.text(), checkpoint);
+        assert!(node.cli(&["rebuild"]).await.contains("wrong or missing: 0."));
+        node.stop().await;
+        node.cli(&["backup", &path(to)]).await;
+    }
+}
