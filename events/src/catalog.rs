@@ -8,6 +8,8 @@ use crate::access::{Admission, Code, Content, ContentKey, Reason, Span, Visitor}
 use crate::input::Email;
 use crate::item::{Blob, FileVersion};
 use crate::share::{LinkName, Mailing, Origin, Rules, Target};
+use crate::sign_in::{Ending, Method};
+use crate::ticket::Token;
 use crate::user::NoticePreferences;
 use crate::{Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
 
@@ -40,10 +42,35 @@ catalog! {
 
     /// A user joined the tenant.
     "user.created" => UserCreated { email: Personal<Email>, name: Option<Personal<String>>, role: Role }
+    /// A user was mailed a link with which to choose their first password.
+    "user.invited" => UserInvited { token: Secret<Token>, expires_at: Time }
+    /// Somebody asked that a user be mailed a link with which to choose a new password.
+    "user.reset_requested" => UserResetRequested { visitor: Personal<Visitor>, token: Secret<Token>, expires_at: Time }
+    /// A user's name was changed.
+    "user.name_set" => UserNameSet { name: Option<Personal<String>> }
+    /// A user's role was changed.
+    "user.role_set" => UserRoleSet { role: Role }
+    /// A user was offboarded. Each of their keys, sign-ins and links has an event of its own.
+    "user.deactivated" => UserDeactivated {}
+    /// A user who was offboarded may sign in again.
+    "user.reactivated" => UserReactivated {}
     /// A user's password was set.
     "user.password_set" => UserPasswordSet { hash: Secret<String> }
     /// A user changed which notices they get, or how often.
     "user.notices_set" => UserNoticesSet { notices: NoticePreferences }
+
+    /// A user signed in.
+    "sign_in.started" => SignInStarted {
+        user_id: UserId,
+        method: Method,
+        visitor: Personal<Visitor>,
+        digest: Secret<Digest>,
+        expires_at: Time,
+    }
+    /// A sign-in ended before it expired.
+    "sign_in.ended" => SignInEnded { user_id: UserId, cause: Ending }
+    /// Somebody failed to sign in as the user whose stream this is. Sampled.
+    "sign_in.failed" => SignInFailed { visitor: Personal<Visitor> }
 
     /// An API key was made for a user.
     "key.created" => KeyCreated {

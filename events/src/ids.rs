@@ -42,6 +42,7 @@ ids! {
     TenantId,
     UserId,
     KeyId,
+    SignInId,
     /// A file or a folder.
     ItemId,
     /// The stored bytes of one version of a file.

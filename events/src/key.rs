@@ -71,7 +71,19 @@ impl NewKey {
         self.scopes.iter().try_for_each(|scope| maker.require(*scope))
     }
 
+    /// Nor can a key that expires make one that lasts longer.
+    pub fn check_ends_with(&self, maker: &Key) -> Result<(), Rejection> {
+        match maker.expires_at {
+            Some(end) if self.expires_at.is_none_or(|own| own > end) => Err(Rejection::invalid(
+                "expires_at",
+                format!("must not be after {end}, when the key that you use expires"),
+            )),
+            _ => Ok(()),
+        }
+    }
+
     pub fn create(self, user: &User, digest: Digest) -> Result<Event, Rejection> {
+        user.check_active()?;
         if let Some(scope) = self.scopes.iter().find(|scope| !scope.is_open_to(user.role)) {
             return Err(Rejection::invalid("scopes", format!("the user's role does not allow {scope}")));
         }

@@ -16,10 +16,12 @@ mod parts;
 mod recorded;
 mod rejection;
 pub mod share;
+pub mod sign_in;
 pub mod stored;
 pub mod tenant;
 #[cfg(test)]
 mod testing;
+pub mod ticket;
 pub mod user;
 pub mod webhook;
 

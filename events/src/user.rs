@@ -2,9 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::{self, Email};
-use crate::share::{Delivery, Topics};
-use crate::{Entity, Event, Personal, Recorded, Rejection, Role, Secret, Time, UserId};
+use crate::input::{self, Email, Patch, patch};
+use crate::share::{Delivery, Origin, Topics};
+use crate::ticket::{Occasion, Ticket};
+use crate::{
+    Caller, Entity, Event, Personal, Recorded, Rejection, Role, Scope, Secret, TenantId, Time, UserId,
+};
 
 pub const MIN_PASSWORD_CHARS: usize = 8;
 
@@ -17,8 +20,29 @@ pub struct User {
     pub name: Option<Personal<String>>,
     pub role: Role,
     pub password: Option<Secret<String>>,
+    pub ticket: Option<Ticket>,
+    /// The user was invited, and has not come yet.
+    pub invited: bool,
+    pub deactivated: bool,
     pub notices: NoticePreferences,
     pub created_at: Time,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum UserStatus {
+    Invited,
+    Active,
+    Deactivated,
+}
+
+/// An absent field keeps its value.
+#[derive(Clone, Default, Deserialize, utoipa::ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct UserChange {
+    #[serde(deserialize_with = "patch")]
+    pub name: Patch<String>,
+    pub role: Option<Role>,
 }
 
 /// What a user's new links tell them about unless the link says otherwise, and how often mail comes.
@@ -69,14 +93,32 @@ impl Entity for User {
             name: name.clone(),
             role: *role,
             password: None,
+            ticket: None,
+            invited: false,
+            deactivated: false,
             notices: NoticePreferences::default(),
             created_at: recorded.at,
         })
     }
 
     fn apply(&mut self, recorded: &Recorded) {
+        let ticket = |occasion, token: &Secret<_>, end: &Time| {
+            Some(Ticket { occasion, token: token.clone(), expires_at: *end })
+        };
         match &recorded.event {
-            Event::UserPasswordSet { hash } => self.password = Some(hash.clone()),
+            Event::UserPasswordSet { hash } => {
+                (self.password, self.ticket, self.invited) = (Some(hash.clone()), None, false);
+            }
+            Event::UserInvited { token, expires_at } => {
+                (self.ticket, self.invited) = (ticket(Occasion::Invitation, token, expires_at), true);
+            }
+            Event::UserResetRequested { token, expires_at, .. } => {
+                self.ticket = ticket(Occasion::Reset, token, expires_at);
+            }
+            Event::UserNameSet { name } => self.name = name.clone(),
+            Event::UserRoleSet { role } => self.role = *role,
+            Event::UserDeactivated {} => (self.deactivated, self.ticket) = (true, None),
+            Event::UserReactivated {} => self.deactivated = false,
             Event::UserNoticesSet { notices } => self.notices = *notices,
             _ => {}
         }
@@ -86,9 +128,13 @@ impl Entity for User {
 pub fn create(email: &str, name: Option<&str>, role: Role) -> Result<Event, Rejection> {
     Ok(Event::UserCreated {
         email: Email::parse(email).map_err(Rejection::of("email"))?.into(),
-        name: input::line(name.unwrap_or_default(), 200).map_err(Rejection::of("name"))?.map(Personal::from),
+        name: read_name(name.unwrap_or_default())?,
         role,
     })
+}
+
+fn read_name(text: &str) -> Result<Option<Personal<String>>, Rejection> {
+    Ok(input::line(text, 200).map_err(Rejection::of("name"))?.map(Personal::from))
 }
 
 impl User {
@@ -96,6 +142,87 @@ impl User {
     pub fn display_name(&self) -> &str {
         let name = self.name.as_ref().and_then(Personal::get).map(String::as_str);
         name.or(self.email.get().map(Email::as_str)).unwrap_or("(erased)")
+    }
+
+    pub fn status(&self) -> UserStatus {
+        match (self.deactivated, self.invited) {
+            (true, _) => UserStatus::Deactivated,
+            (false, true) => UserStatus::Invited,
+            (false, false) => UserStatus::Active,
+        }
+    }
+
+    /// The user with all that their role allows.
+    pub fn as_caller(&self, tenant: TenantId) -> Caller {
+        Caller {
+            tenant,
+            user: self.id,
+            role: self.role,
+            origin: Origin::Native,
+            key: None,
+            scopes: Vec::new(),
+            request: None,
+        }
+    }
+
+    pub fn check_active(&self) -> Result<(), Rejection> {
+        if self.deactivated {
+            return Err(Rejection::conflict(
+                "deactivated",
+                "This user is deactivated. Reactivate them first.",
+            ));
+        }
+        Ok(())
+    }
+
+    /// `admins` are all the tenant's users with that role.
+    pub fn change(
+        &self,
+        caller: &Caller,
+        change: &UserChange,
+        admins: &[Self],
+    ) -> Result<Vec<Event>, Rejection> {
+        let role = change.role.filter(|role| *role != self.role);
+        let is_own_name = self.id == caller.user && role.is_none();
+        caller.require(if is_own_name { Scope::AccountWrite } else { Scope::TenantAdmin })?;
+        if role.is_some() {
+            self.check_dispensable(admins)?;
+        }
+        let named = change.name.as_ref().map(|name| self.set_name(name.as_deref().unwrap_or_default()));
+        Ok(named
+            .transpose()?
+            .flatten()
+            .into_iter()
+            .chain(role.map(|role| Event::UserRoleSet { role }))
+            .collect())
+    }
+
+    pub fn set_name(&self, name: &str) -> Result<Option<Event>, Rejection> {
+        let name = read_name(name)?;
+        Ok((name != self.name).then_some(Event::UserNameSet { name }))
+    }
+
+    pub fn deactivate(&self, caller: &Caller, admins: &[Self]) -> Result<Option<Event>, Rejection> {
+        caller.require(Scope::TenantAdmin)?;
+        self.check_dispensable(admins)?;
+        Ok((!self.deactivated).then_some(Event::UserDeactivated {}))
+    }
+
+    pub fn reactivate(&self, caller: &Caller) -> Result<Option<Event>, Rejection> {
+        caller.require(Scope::TenantAdmin)?;
+        Ok(self.deactivated.then_some(Event::UserReactivated {}))
+    }
+
+    /// An admin who was only invited may never come, and so does not count.
+    fn check_dispensable(&self, admins: &[Self]) -> Result<(), Rejection> {
+        let stays = |admin: &Self| admin.id != self.id && admin.status() == UserStatus::Active;
+        if self.role == Role::Admin && !admins.iter().any(stays) {
+            return Err(Rejection::conflict(
+                "last_admin",
+                "This is the last admin. Make somebody else an admin first.",
+            ));
+        }
+        Ok(())
     }
 
     pub fn set_notices(&self, notices: NoticePreferences) -> Option<Event> {

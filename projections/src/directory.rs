@@ -24,6 +24,10 @@ pub fn api_key(key: &str) -> Digest {
     Digest::of_parts(&[b"key", key.as_bytes()])
 }
 
+pub fn sign_in_token(token: &str) -> Digest {
+    Digest::of_parts(&[b"sign-in", token.as_bytes()])
+}
+
 pub async fn lookup(db: &mut PgConnection, name: Digest) -> sqlx::Result<Option<Key>> {
     let row: Option<(Uuid, Uuid)> = sqlx::query_as("SELECT tenant_id, id FROM directory WHERE digest = $1")
         .bind(name.0)
@@ -37,6 +41,10 @@ fn claim(event: &Event) -> Option<(Digest, &'static str)> {
     Some(match event {
         Event::TenantCreated { name, .. } => (tenant_name(name), "name"),
         Event::UserCreated { email, .. } => (sign_in_address(email.get()?), "email"),
+        Event::UserInvited { token, .. } | Event::UserResetRequested { token, .. } => {
+            (token.get()?.digest, "token")
+        }
+        Event::SignInStarted { digest, .. } => (*digest.get()?, "token"),
         Event::KeyCreated { digest, .. } => (*digest.get()?, "key"),
         Event::ShareCreated { token, .. } => (token.get()?.digest, "token"),
         Event::ShareSlugSet { slug } => (slug.as_ref()?.get()?.digest, "slug"),

@@ -26,7 +26,7 @@ macro_rules! inline_views {
     };
 }
 
-inline_views![Tenant, User, events::key::Key, Item, Share, Usage, Session, Webhook];
+inline_views![Tenant, User, events::key::Key, events::sign_in::SignIn, Item, Share, Usage, Session, Webhook];
 
 async fn evolve<E: Snapshot>(db: &mut PgConnection, events: &[Recorded]) -> sqlx::Result<()> {
     let key_of = |recorded: &Recorded| E::changed_by(recorded).map(|id| (recorded.tenant, id.into()));

@@ -1,11 +1,12 @@
-//! Tenants, their users, and the users' API keys.
+//! Tenants, their users, and the users' API keys and sign-ins.
 
 use events::key::Key;
+use events::sign_in::SignIn;
 use events::tenant::Tenant;
 use events::user::User;
-use events::{Digest, TenantId, UserId};
-use sqlx::PgConnection;
+use events::{Digest, TenantId, Time, UserId};
 use sqlx::types::Json;
+use sqlx::{AssertSqlSafe, PgConnection};
 use uuid::Uuid;
 
 use crate::snapshot::states;
@@ -23,21 +24,49 @@ impl Snapshot for Key {
     const TABLE: &'static str = "keys";
 }
 
-/// The key with this digest, and whose it is.
-pub async fn key_holder(
+impl Snapshot for SignIn {
+    const TABLE: &'static str = "sign_ins";
+}
+
+/// The [`Key`] or [`SignIn`] with this digest, and whose it is.
+pub async fn holder<E: Snapshot>(
     db: &mut PgConnection,
     digest: Digest,
-) -> sqlx::Result<Option<(TenantId, User, Key)>> {
-    let row: Option<(Uuid, Json<User>, Json<Key>)> = sqlx::query_as(
-        "SELECT keys.tenant_id, users.state, keys.state FROM directory
-         JOIN keys USING (tenant_id, id)
-         JOIN users ON (users.tenant_id, users.id) = (keys.tenant_id, keys.user_id)
+) -> sqlx::Result<Option<(TenantId, User, E)>> {
+    let row: Option<(Uuid, Json<User>, Json<E>)> = sqlx::query_as(AssertSqlSafe(format!(
+        "SELECT held.tenant_id, users.state, held.state FROM directory
+         JOIN {} held USING (tenant_id, id)
+         JOIN users ON (users.tenant_id, users.id) = (held.tenant_id, held.user_id)
          WHERE digest = $1",
-    )
+        E::TABLE
+    )))
     .bind(digest.0)
     .fetch_optional(db)
     .await?;
-    Ok(row.map(|(tenant, user, key)| (tenant.into(), user.0, key.0)))
+    Ok(row.map(|(tenant, user, held)| (tenant.into(), user.0, held.0)))
+}
+
+/// The user who has claimed this name in the directory.
+pub async fn user_named(db: &mut PgConnection, name: Digest) -> sqlx::Result<Option<(TenantId, User)>> {
+    let sql = "SELECT tenant_id, state FROM directory JOIN users USING (tenant_id, id) WHERE digest = $1";
+    let row: Option<(Uuid, Json<User>)> = sqlx::query_as(sql).bind(name.0).fetch_optional(db).await?;
+    Ok(row.map(|(tenant, user)| (tenant.into(), user.0)))
+}
+
+pub async fn admins(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<Vec<User>> {
+    let sql = "SELECT state FROM users WHERE tenant_id = $1 AND state ->> 'role' = 'admin'";
+    sqlx::query_scalar(sql).bind(tenant.0).fetch_all(db).await.map(states)
+}
+
+/// Those of a user's sign-ins that have not expired.
+pub async fn sign_ins(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    user: UserId,
+    now: Time,
+) -> sqlx::Result<Vec<SignIn>> {
+    let sql = "SELECT state FROM sign_ins WHERE tenant_id = $1 AND user_id = $2 AND expires_at > $3";
+    sqlx::query_scalar(sql).bind(tenant.0).bind(user.0).bind(now).fetch_all(db).await.map(states)
 }
 
 /// Oldest first.

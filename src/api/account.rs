@@ -1,16 +1,17 @@
-//! The caller's tenant, its users, and API keys.
+//! The caller, their tenant, and API keys.
 
 use axum::http::StatusCode;
 use chrono::{DateTime, Utc};
-use events::input::{self, Email};
+use events::input;
 use events::key::{Key, NewKey};
 use events::tenant::Tenant;
-use events::user::{NoticePreferences, User};
-use events::{KeyId, Personal, Rejection, Role, Scope, TenantId, UserId};
+use events::user::NoticePreferences;
+use events::{KeyId, Rejection, Scope, TenantId, UserId};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::users::UserOut;
 use super::{Auth, Created, List, Routes, created};
 use crate::http::AppState;
 use crate::http::extract::{Json, PageQuery, Paged, Path};
@@ -21,38 +22,14 @@ pub fn routes() -> Routes {
         .routes(routes!(get_me))
         .routes(routes!(set_notices))
         .routes(routes!(get_tenant, change_tenant))
-        .routes(routes!(list_users, add_user))
         .routes(routes!(list_keys, create_key))
         .routes(routes!(revoke_key))
-}
-
-#[derive(Serialize, ToSchema)]
-struct UserOut {
-    id: UserId,
-    email: Option<Email>,
-    name: Option<String>,
-    role: Role,
-    notices: NoticePreferences,
-    created_at: DateTime<Utc>,
-}
-
-impl From<User> for UserOut {
-    fn from(user: User) -> Self {
-        Self {
-            id: user.id,
-            email: user.email.get().cloned(),
-            name: user.name.as_ref().and_then(Personal::get).cloned(),
-            role: user.role,
-            notices: user.notices,
-            created_at: user.created_at,
-        }
-    }
 }
 
 /// The user whose key this is
 #[utoipa::path(get, path = "/v1/me", tag = "account", responses((status = 200, body = UserOut)))]
 async fn get_me(app: AppState, Auth(caller): Auth) -> Result<Json<UserOut>> {
-    Ok(Json(app.log.get::<User>(caller.tenant, caller.user).await?.into()))
+    Ok(Json(app.user(&caller, caller.user).await?.into()))
 }
 
 /// Set what your new links tell you about, and how often mail comes
@@ -105,29 +82,6 @@ async fn change_tenant(
     Json(tenant): Json<TenantIn>,
 ) -> Result<Json<TenantOut>> {
     Ok(Json(app.set_timezone(&caller, &tenant.timezone).await?.into()))
-}
-
-/// List the tenant's users
-#[utoipa::path(get, path = "/v1/users", tag = "account", params(PageQuery), responses((status = 200, body = List<UserOut>)))]
-async fn list_users(app: AppState, Auth(caller): Auth, Paged(paging): Paged) -> Result<Json<List<UserOut>>> {
-    Ok(List::page(app.users(&caller, paging).await?))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct UserIn {
-    email: String,
-    name: Option<String>,
-    /// `member` unless given.
-    role: Option<Role>,
-}
-
-/// Add a user
-#[utoipa::path(post, path = "/v1/users", tag = "account", responses((status = 201, body = UserOut)))]
-async fn add_user(app: AppState, Auth(caller): Auth, Json(user): Json<UserIn>) -> Result<Created<UserOut>> {
-    Ok(created(
-        app.add_user(&caller, &user.email, user.name.as_deref(), user.role.unwrap_or(Role::Member)).await?,
-    ))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -7,7 +7,9 @@ mod idempotency;
 mod openapi;
 mod reports;
 mod shares;
+mod sign_in;
 mod uploads;
+mod users;
 
 use std::sync::Arc;
 
@@ -35,6 +37,8 @@ const NO_KEY: Error =
 fn routes() -> Routes {
     Routes::new()
         .merge(account::routes())
+        .merge(sign_in::routes())
+        .merge(users::routes())
         .merge(files::routes())
         .merge(folders::routes())
         .merge(shares::routes())
@@ -42,14 +46,14 @@ fn routes() -> Routes {
 }
 
 pub fn router(app: &Arc<App>) -> Router {
-    let (router, document) = routes().split_for_parts();
-    let (uploads, about_uploads) = uploads::routes().split_for_parts();
-    let document = Arc::new(openapi::complete(document.merge_from(about_uploads), &app.urls));
-    router
+    let (router, document) = routes()
         .route_layer(middleware::from_fn_with_state(app.clone(), idempotency::once))
         .route_layer(middleware::from_fn_with_state(app.clone(), authenticate))
-        .merge(uploads)
-        .route("/v1/openapi.json", get(async move || Json(document.clone())))
+        .merge(sign_in::open_routes())
+        .merge(uploads::routes())
+        .split_for_parts();
+    let document = Arc::new(openapi::complete(document, &app.urls));
+    router.route("/v1/openapi.json", get(async move || Json(document.clone())))
 }
 
 async fn authenticate(app: AppState, mut request: Request, next: Next) -> Result<Response> {

@@ -23,7 +23,7 @@ pub fn complete(routes: OpenApi, urls: &Urls) -> OpenApi {
     document.components.get_or_insert_default().add_security_scheme("api_key", bearer);
     document.security = Some(vec![SecurityRequirement::new("api_key", Vec::<String>::new())]);
     for path in document.paths.paths.values_mut() {
-        path.post.iter_mut().for_each(takes_idempotency_key);
+        path.post.iter_mut().filter(|post| post.security.is_none()).for_each(takes_idempotency_key);
         [&mut path.get, &mut path.post, &mut path.put, &mut path.patch, &mut path.delete]
             .into_iter()
             .flatten()

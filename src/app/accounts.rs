@@ -1,14 +1,14 @@
-//! Tenants, users and API keys.
+//! Tenants and API keys.
 
 use events::input::{self, Email};
 use events::key::{Key, NewKey};
 use events::share::Origin;
 use events::tenant::{self, Tenant};
 use events::user::{self, NoticePreferences, User};
-use events::{Actor, Caller, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
+use events::{Actor, Caller, KeyId, Rejection, Role, Scope, TenantId, UserId};
 use projections::{Page, Paging, directory, people};
 
-use super::{App, new_id};
+use super::{App, new_id, sign_in};
 use crate::keyring::random_text;
 use crate::log::Unit;
 use crate::{Error, Result, clock};
@@ -29,22 +29,18 @@ pub struct TenantAccess {
 }
 
 impl App {
-    pub async fn authenticate(&self, api_key: &str) -> Result<Caller> {
-        let holder =
-            people::key_holder(&mut *self.log.db().await?, directory::api_key(api_key.trim())).await?;
+    /// Takes an API key, or the token of a sign-in.
+    pub async fn authenticate(&self, bearer: &str) -> Result<Caller> {
+        let bearer = bearer.trim();
+        if bearer.starts_with(sign_in::TOKEN_PREFIX) {
+            return self.signed_in(bearer).await;
+        }
+        let holder = people::holder::<Key>(&mut *self.log.db().await?, directory::api_key(bearer)).await?;
         let (tenant, user, key) = holder.ok_or(Error::Unauthenticated("This API key is not known."))?;
         if !key.is_valid(clock::now()) {
             return Err(Error::Unauthenticated("This API key has expired or was revoked."));
         }
-        Ok(Caller {
-            tenant,
-            user: user.id,
-            role: user.role,
-            origin: Origin::Native,
-            key: Some(key.id),
-            scopes: key.scopes,
-            request: None,
-        })
+        Ok(Caller { key: Some(key.id), scopes: key.scopes, ..user.as_caller(tenant) })
     }
 
     /// The holder of an API key, as a compatible API knows them.
@@ -55,7 +51,10 @@ impl App {
     pub async fn create_tenant(&self, new: NewTenant) -> Result<TenantAccess> {
         let tenant_created = tenant::create(&new.name, &new.timezone)?;
         let admin_created = user::create(&new.admin_email, None, Role::Admin)?;
-        let password_set = self.user_password_set(new.admin_password.as_deref()).await?;
+        let password_set = match &new.admin_password {
+            Some(password) => Some(self.password_set("password", password).await?),
+            None => None,
+        };
         let (tenant_id, user_id): (TenantId, UserId) = (new_id(), new_id());
 
         let mut unit = self.log.begin_new(tenant_id, Actor::Operator).await?;
@@ -101,25 +100,6 @@ impl App {
         unit.commit_with(caller.tenant).await
     }
 
-    pub async fn add_user(
-        &self,
-        caller: &Caller,
-        email: &str,
-        name: Option<&str>,
-        role: Role,
-    ) -> Result<User> {
-        caller.require(Scope::TenantAdmin)?;
-        let id: UserId = new_id();
-        let mut unit = self.begin(caller).await?;
-        unit.append(id, [user::create(email, name, role)?]).await?;
-        unit.commit_with(id).await
-    }
-
-    pub async fn users(&self, caller: &Caller, paging: Paging) -> Result<Page<User>> {
-        caller.require(Scope::TenantRead)?;
-        Ok(people::users(&mut *self.log.db().await?, caller.tenant, paging).await?)
-    }
-
     pub async fn set_notices(&self, caller: &Caller, notices: NoticePreferences) -> Result<User> {
         caller.require(Scope::AccountWrite)?;
         let mut unit = self.begin(caller).await?;
@@ -132,6 +112,9 @@ impl App {
     pub async fn create_key(&self, caller: &Caller, new: NewKey) -> Result<(Key, String)> {
         new.check_within(caller)?;
         let mut unit = self.begin(caller).await?;
+        if let Some(maker) = caller.key {
+            new.check_ends_with(&unit.get(maker).await?)?;
+        }
         let (id, text) = issue_key(&mut unit, caller.user, new).await?;
         Ok((unit.commit_with(id).await?, text))
     }
@@ -161,13 +144,6 @@ impl App {
         let event = unit.get::<Key>(id).await?.revoke(caller)?;
         unit.append(id, event).await?;
         unit.commit().await
-    }
-
-    async fn user_password_set(&self, password: Option<&str>) -> Result<Option<Event>> {
-        let Some(password) = password else { return Ok(None) };
-        let password =
-            input::password(password, user::MIN_PASSWORD_CHARS).map_err(Rejection::of("password"))?;
-        Ok(Some(Event::UserPasswordSet { hash: self.hash_password(password).await?.into() }))
     }
 }
 

@@ -10,9 +10,12 @@ mod preview;
 pub mod rate;
 pub mod reports;
 mod shares;
+mod sign_in;
+mod tickets;
 mod transfers;
 pub mod uploads;
 mod urls;
+mod users;
 mod visit;
 
 use std::sync::Arc;
@@ -20,16 +23,17 @@ use std::sync::Arc;
 pub use accounts::{NewTenant, TenantAccess};
 use anyhow::Context;
 pub use download::{Download, Fetch};
+use events::user::User;
 use events::{Caller, Rejection};
 pub use files::{ItemKind, Move};
 pub use preview::Look;
 pub use shares::ShareView;
+pub use sign_in::SignedIn;
 use sqlx::postgres::PgConnectOptions;
 pub use urls::Urls;
 use uuid::Uuid;
 pub use visit::{Guest, Link, Listing, Visit};
 
-use crate::Result;
 use crate::keyring::Keyring;
 use crate::log::{self, Log, Unit};
 use crate::settings::{self, Settings};
@@ -37,6 +41,7 @@ use crate::storage::blobs::Blobs;
 use crate::storage::preview::Previews;
 use crate::storage::store::Store;
 use crate::working::requests::Request;
+use crate::{Error, Result};
 
 pub struct App {
     pub settings: Settings,
@@ -81,6 +86,11 @@ impl App {
     /// Begins a caller's command. A request has one such unit: the one that makes it take effect.
     pub async fn begin(&self, caller: &Caller) -> Result<Unit> {
         let mut unit = self.log.begin(caller.tenant, caller.actor()).await?;
+        // The caller was known before the lock was had, and an upload may have taken hours since.
+        let user: User = unit.get(caller.user).await?;
+        if user.deactivated || user.role != caller.role {
+            return Err(Error::Unauthenticated("Your account was changed while this request ran."));
+        }
         if let Some(key) = caller.request
             && !(Request { tenant: caller.tenant, key }).mark_applied(unit.db()).await?
         {

@@ -11,4 +11,5 @@ mod notify;
 mod operations;
 mod rendering;
 mod rig;
+mod tenancy;
 mod zip_format;

@@ -1,0 +1,106 @@
+//! The tenant's users.
+
+use chrono::{DateTime, Utc};
+use events::input::Email;
+use events::user::{NoticePreferences, User, UserChange, UserStatus};
+use events::{Personal, Role, UserId};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Auth, Created, List, Routes, created};
+use crate::Result;
+use crate::http::AppState;
+use crate::http::extract::{Json, PageQuery, Paged, Path};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_users, add_user))
+        .routes(routes!(get_user, change_user))
+        .routes(routes!(invite))
+        .routes(routes!(invite_again))
+        .routes(routes!(reactivate))
+}
+
+#[derive(Serialize, ToSchema)]
+pub(super) struct UserOut {
+    id: UserId,
+    email: Option<Email>,
+    name: Option<String>,
+    role: Role,
+    status: UserStatus,
+    notices: NoticePreferences,
+    created_at: DateTime<Utc>,
+}
+
+impl From<User> for UserOut {
+    fn from(user: User) -> Self {
+        Self {
+            id: user.id,
+            email: user.email.get().cloned(),
+            name: user.name.as_ref().and_then(Personal::get).cloned(),
+            role: user.role,
+            status: user.status(),
+            notices: user.notices,
+            created_at: user.created_at,
+        }
+    }
+}
+
+/// List the tenant's users
+#[utoipa::path(get, path = "/v1/users", tag = "users", params(PageQuery), responses((status = 200, body = List<UserOut>)))]
+async fn list_users(app: AppState, Auth(caller): Auth, Paged(paging): Paged) -> Result<Json<List<UserOut>>> {
+    Ok(List::page(app.users(&caller, paging).await?))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct UserIn {
+    email: String,
+    name: Option<String>,
+    /// `member` unless given.
+    role: Option<Role>,
+}
+
+/// Add a user without mailing them, for single sign-on or to hold API keys
+#[utoipa::path(post, path = "/v1/users", tag = "users", responses((status = 201, body = UserOut)))]
+async fn add_user(app: AppState, Auth(caller): Auth, Json(user): Json<UserIn>) -> Result<Created<UserOut>> {
+    let role = user.role.unwrap_or(Role::Member);
+    Ok(created(app.add_user(&caller, &user.email, user.name.as_deref(), role).await?))
+}
+
+/// Add a user, and mail them a link with which to choose a password
+#[utoipa::path(post, path = "/v1/invitations", tag = "users", responses((status = 201, body = UserOut)))]
+async fn invite(app: AppState, Auth(caller): Auth, Json(user): Json<UserIn>) -> Result<Created<UserOut>> {
+    let role = user.role.unwrap_or(Role::Member);
+    Ok(created(app.invite(&caller, &user.email, user.name.as_deref(), role).await?))
+}
+
+/// Mail a new invitation to a user who has no password
+#[utoipa::path(post, path = "/v1/users/{id}/invite", tag = "users", responses((status = 200, body = UserOut)))]
+async fn invite_again(app: AppState, Auth(caller): Auth, Path(id): Path<UserId>) -> Result<Json<UserOut>> {
+    Ok(Json(app.invite_again(&caller, id).await?.into()))
+}
+
+/// One user
+#[utoipa::path(get, path = "/v1/users/{id}", tag = "users", responses((status = 200, body = UserOut)))]
+async fn get_user(app: AppState, Auth(caller): Auth, Path(id): Path<UserId>) -> Result<Json<UserOut>> {
+    Ok(Json(app.user(&caller, id).await?.into()))
+}
+
+/// Change a user's name or role. Everybody may change their own name
+#[utoipa::path(patch, path = "/v1/users/{id}", tag = "users", responses((status = 200, body = UserOut)))]
+async fn change_user(
+    app: AppState,
+    Auth(caller): Auth,
+    Path(id): Path<UserId>,
+    Json(change): Json<UserChange>,
+) -> Result<Json<UserOut>> {
+    Ok(Json(app.change_user(&caller, id, change).await?.into()))
+}
+
+/// Let a user who was offboarded sign in again
+#[utoipa::path(post, path = "/v1/users/{id}/reactivate", tag = "users", responses((status = 200, body = UserOut)))]
+async fn reactivate(app: AppState, Auth(caller): Auth, Path(id): Path<UserId>) -> Result<Json<UserOut>> {
+    Ok(Json(app.reactivate(&caller, id).await?.into()))
+}

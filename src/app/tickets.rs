@@ -1,0 +1,154 @@
+//! The ways to get a password: by invitation, by a mailed reset link, or with the old one.
+
+use std::time::Duration;
+
+use events::access::Visitor;
+use events::input::{self, Email};
+use events::sign_in::{Ending, Method};
+use events::tenant::Tenant;
+use events::ticket::{Occasion, Token};
+use events::user::{self, User};
+use events::{Actor, Caller, Event, Rejection, Role, Scope, UserId};
+use projections::{directory, people};
+use uuid::Uuid;
+
+use super::sign_in::{self, SignedIn, after_answering};
+use super::{App, new_id};
+use crate::keyring::{Purpose, random_text};
+use crate::log::Unit;
+use crate::working::throttle::Allowance;
+use crate::{Error, Result, clock};
+
+const TOKENS: Purpose = Purpose("ticket");
+const HOUR: Duration = Duration::from_secs(3600);
+/// A link lasts as long as this window, so whoever uses the allowance up has mailed the user a good one.
+const MAILS_TO_A_USER: Allowance = Allowance { uses: 3, window: HOUR };
+const RESETS_OF_A_SENDER: Allowance = Allowance { uses: 10, window: HOUR };
+
+impl App {
+    /// Adds a user, and mails them a link with which to choose a password.
+    pub async fn invite(&self, caller: &Caller, email: &str, name: Option<&str>, role: Role) -> Result<User> {
+        caller.require(Scope::TenantAdmin)?;
+        let id: UserId = new_id();
+        let mut unit = self.begin(caller).await?;
+        unit.append(id, [user::create(email, name, role)?]).await?;
+        self.send_invitation(unit, caller, id).await
+    }
+
+    /// Mails a new link to a user who has no password yet. The old one stops working.
+    pub async fn invite_again(&self, caller: &Caller, id: UserId) -> Result<User> {
+        caller.require(Scope::TenantAdmin)?;
+        self.user(caller, id).await?;
+        self.spend(MAILS_TO_A_USER, self.allowance_key("invitations", id.0)).await?;
+        self.send_invitation(self.begin(caller).await?, caller, id).await
+    }
+
+    async fn send_invitation(&self, mut unit: Unit, caller: &Caller, id: UserId) -> Result<User> {
+        let event = unit.get::<User>(id).await?.invite(caller, self.new_token(), unit.now)?;
+        unit.append(id, [event]).await?;
+        unit.commit_with(id).await
+    }
+
+    /// Answers alike, and as soon, whether or not the address has an account.
+    pub async fn request_reset(&self, email: &str, visitor: &Visitor) -> Result<()> {
+        let address = directory::sign_in_address(&Email::parse(email).map_err(Rejection::of("email"))?);
+        self.spend(RESETS_OF_A_SENDER, self.sender_key("resets", Uuid::nil(), visitor)).await?;
+        let (log, token, visitor) = (self.log.clone(), self.new_token(), visitor.clone());
+        let mails = self.allowance_key("resets", address.short());
+        after_answering("send a reset link", async move {
+            let found = people::user_named(&mut *log.db().await?, address).await?;
+            let Some((tenant, user)) = found else { return Ok(()) };
+            if MAILS_TO_A_USER.take(log.pool(), mails).await?.is_err() {
+                return Ok(());
+            }
+            let mut unit = log.begin(tenant, Actor::System).await?;
+            let event = unit.get::<User>(user.id).await?.request_reset(&visitor, token, unit.now);
+            unit.append(user.id, event).await?;
+            unit.commit().await
+        });
+        Ok(())
+    }
+
+    /// Whom a mailed link is for. It spends nothing, so a mail scanner may open the link's page.
+    pub async fn ticket_holder(&self, occasion: Occasion, token: &str) -> Result<(Tenant, User)> {
+        let digest = Token::digest_of(token);
+        let found = people::user_named(&mut *self.log.db().await?, digest).await?;
+        let (tenant, user) = found.ok_or_else(|| occasion.spent())?;
+        user.check_ticket(occasion, digest, clock::now())?;
+        Ok((self.tenant(tenant).await?, user))
+    }
+
+    /// Accepts an invitation or completes a reset, and signs the user in. Their other sign-ins end.
+    pub async fn redeem_ticket(
+        &self,
+        occasion: Occasion,
+        token: &str,
+        password: &str,
+        name: Option<&str>,
+        visitor: &Visitor,
+    ) -> Result<SignedIn> {
+        let (tenant, user) = self.ticket_holder(occasion, token).await?;
+        let password_set = self.password_set("password", password).await?;
+        let mut unit = self.log.begin(tenant.id, Actor::User { id: user.id, key: None }).await?;
+        let user: User = unit.get(user.id).await?;
+        user.check_ticket(occasion, Token::digest_of(token), unit.now)?;
+        let named =
+            name.filter(|name| !name.trim().is_empty()).map(|name| user.set_name(name)).transpose()?;
+        unit.append(user.id, named.flatten()).await?;
+        replace_password(unit, user.id, password_set, Method::MailedLink, visitor).await
+    }
+
+    /// Ends all of the caller's sign-ins, and starts a new one in their place.
+    pub async fn change_password(
+        &self,
+        caller: &Caller,
+        current: &str,
+        new: &str,
+        visitor: &Visitor,
+    ) -> Result<SignedIn> {
+        caller.require(Scope::AccountWrite)?;
+        let user: User = self.log.get(caller.tenant, caller.user).await?;
+        let email = user.email.get().map_or("", Email::as_str);
+        let (_, user) =
+            self.check_credentials(email, current, visitor).await.map_err(|error| match error {
+                Error::Unauthenticated(_) => Rejection::invalid("current_password", "is not right").into(),
+                other => other,
+            })?;
+        let password_set = self.password_set("new_password", new).await?;
+        let mut unit = self.begin(caller).await?;
+        sign_in::check_unchanged(&mut unit, &user).await?;
+        replace_password(unit, user.id, password_set, Method::Password, visitor).await
+    }
+
+    pub(super) async fn password_set(&self, field: &str, password: &str) -> Result<Event> {
+        let password = input::password(password, user::MIN_PASSWORD_CHARS).map_err(Rejection::of(field))?;
+        Ok(Event::UserPasswordSet { hash: self.hash_password(password).await?.into() })
+    }
+
+    /// The link that a mail carries.
+    pub fn ticket_url(&self, occasion: Occasion, token: &Token) -> Result<String> {
+        let page = match occasion {
+            Occasion::Invitation => "invitation",
+            Occasion::Reset => "reset",
+        };
+        Ok(self.urls.absolute(format_args!("/console/{page}/{}", self.keyring.open(TOKENS, &token.sealed)?)))
+    }
+
+    fn new_token(&self) -> Token {
+        let text = random_text(32);
+        Token { digest: Token::digest_of(&text), sealed: self.keyring.seal(TOKENS, &text) }
+    }
+}
+
+async fn replace_password(
+    mut unit: Unit,
+    user: UserId,
+    password_set: Event,
+    method: Method,
+    visitor: &Visitor,
+) -> Result<SignedIn> {
+    unit.append(user, [password_set]).await?;
+    sign_in::end_all(&mut unit, user, Ending::PasswordChanged).await?;
+    let signed_in = sign_in::start(&mut unit, user, method, visitor).await?;
+    unit.commit().await.map(|()| signed_in)
+}
