@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::access::{Admission, Code, Content, ContentKey, Reason, Span, Visitor};
 use crate::input::Email;
 use crate::item::{Blob, FileVersion};
+use crate::logo::Picture;
+use crate::policy::Policy;
+use crate::quota::Quota;
 use crate::share::{LinkName, Mailing, Origin, Rules, Target};
 use crate::sign_in::{Ending, Method};
 use crate::ticket::Token;
@@ -39,6 +42,14 @@ catalog! {
     "tenant.created" => TenantCreated { name: String, timezone: Tz }
     /// The zone in which dates are read and times are shown was changed.
     "tenant.timezone_set" => TenantTimezoneSet { timezone: Tz }
+    /// The name that pages and mail show was changed.
+    "tenant.name_set" => TenantNameSet { name: String }
+    /// The logo that pages show was set, changed or removed.
+    "tenant.logo_set" => TenantLogoSet { picture: Option<Picture> }
+    /// What the tenant demands of its links was replaced by this.
+    "tenant.policy_set" => TenantPolicySet { policy: Policy }
+    /// The operator changed how much the tenant may keep.
+    "tenant.quota_set" => TenantQuotaSet { quota: Quota }
 
     /// A user joined the tenant.
     "user.created" => UserCreated { email: Personal<Email>, name: Option<Personal<String>>, role: Role }
@@ -87,6 +98,8 @@ catalog! {
     "folder.created" => FolderCreated { owner_id: UserId, parent_id: Option<ItemId>, name: Personal<String> }
     /// A folder was renamed or moved.
     "folder.moved" => FolderMoved { parent_id: Option<ItemId>, name: Personal<String> }
+    /// A folder passed to another user. Everything in it has an event of its own.
+    "folder.transferred" => FolderTransferred { owner_id: UserId }
     /// A folder was deleted. Everything in it has an event of its own.
     "folder.deleted" => FolderDeleted {}
     /// A new file was stored, by a user or through the upload link `share_id`.
@@ -101,6 +114,8 @@ catalog! {
     "file.version_added" => FileVersionAdded { blob: Blob }
     /// A file was renamed or moved.
     "file.moved" => FileMoved { parent_id: Option<ItemId>, name: Personal<String> }
+    /// A file passed to another user.
+    "file.transferred" => FileTransferred { owner_id: UserId }
     /// A member of the tenant read a file, without a link.
     "file.read" => FileRead { file: FileVersion }
     /// A file was deleted.
@@ -127,6 +142,8 @@ catalog! {
     "share.slug_set" => ShareSlugSet { slug: Option<Secret<LinkName>> }
     /// A link's other rules were replaced by these.
     "share.rules_set" => ShareRulesSet { rules: Box<Rules> }
+    /// A link passed to another user.
+    "share.transferred" => ShareTransferred { owner_id: UserId }
     /// A link was switched off for now.
     "share.disabled" => ShareDisabled {}
     /// A disabled link was switched on again.

@@ -23,6 +23,8 @@ pub struct Item {
     pub blob: Option<Blob>,
     /// Counts from 1.
     pub version: u32,
+    /// The sizes of all its versions together.
+    pub stored_bytes: u64,
     pub created_at: Time,
     pub modified_at: Time,
     pub deleted_at: Option<Time>,
@@ -80,6 +82,7 @@ impl Entity for Item {
             name: name.clone(),
             blob: blob.cloned(),
             version: 1,
+            stored_bytes: blob.map_or(0, |blob| blob.size),
             created_at: recorded.at,
             modified_at: recorded.at,
             deleted_at: None,
@@ -91,11 +94,15 @@ impl Entity for Item {
             Event::FileVersionAdded { blob } => {
                 self.blob = Some(blob.clone());
                 self.version += 1;
+                self.stored_bytes += blob.size;
                 self.modified_at = recorded.at;
             }
             Event::FileMoved { parent_id, name } | Event::FolderMoved { parent_id, name } => {
                 self.parent_id = *parent_id;
                 self.name = name.clone();
+            }
+            Event::FileTransferred { owner_id } | Event::FolderTransferred { owner_id } => {
+                self.owner_id = *owner_id;
             }
             Event::FileDeleted {} | Event::FolderDeleted {} => self.deleted_at = Some(recorded.at),
             _ => {}

@@ -3,14 +3,31 @@
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use crate::{Caller, Entity, Event, Recorded, Rejection, Scope, TenantId, Time, input};
+use crate::logo::Picture;
+use crate::policy::{Policy, PolicyFields};
+use crate::quota::Quota;
+use crate::{Caller, Digest, Entity, Event, Recorded, Rejection, Scope, TenantId, Time, input};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tenant {
     pub id: TenantId,
+    /// What pages and mail show. The operator's commands go by the name that it was created with.
     pub name: String,
     pub timezone: Tz,
+    /// The SHA-256 of the picture.
+    pub logo: Option<Digest>,
+    pub policy: Policy,
+    pub quota: Quota,
     pub created_at: Time,
+}
+
+/// An absent field keeps its value.
+#[derive(Clone, Default, Deserialize, utoipa::ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct TenantChange {
+    pub name: Option<String>,
+    /// Such as `Europe/Berlin`.
+    pub timezone: Option<String>,
 }
 
 impl Entity for Tenant {
@@ -23,28 +40,68 @@ impl Entity for Tenant {
 
     fn start(recorded: &Recorded) -> Option<Self> {
         let Event::TenantCreated { name, timezone } = &recorded.event else { return None };
-        Some(Self { id: recorded.tenant, name: name.clone(), timezone: *timezone, created_at: recorded.at })
+        Some(Self {
+            id: recorded.tenant,
+            name: name.clone(),
+            timezone: *timezone,
+            logo: None,
+            policy: Policy::default(),
+            quota: Quota::default(),
+            created_at: recorded.at,
+        })
     }
 
     fn apply(&mut self, recorded: &Recorded) {
-        if let Event::TenantTimezoneSet { timezone } = recorded.event {
-            self.timezone = timezone;
+        match &recorded.event {
+            Event::TenantNameSet { name } => self.name = name.clone(),
+            Event::TenantTimezoneSet { timezone } => self.timezone = *timezone,
+            Event::TenantLogoSet { picture } => self.logo = picture.as_ref().map(|picture| picture.sha256),
+            Event::TenantPolicySet { policy } => self.policy = policy.clone(),
+            Event::TenantQuotaSet { quota } => self.quota = *quota,
+            _ => {}
         }
     }
 }
 
 pub fn create(name: &str, timezone: &str) -> Result<Event, Rejection> {
-    let name = input::line(name, 100).map_err(Rejection::of("name"))?;
-    Ok(Event::TenantCreated {
-        name: name.ok_or_else(|| Rejection::invalid("name", "must not be blank"))?,
-        timezone: input::timezone(timezone).map_err(Rejection::of("timezone"))?,
-    })
+    Ok(Event::TenantCreated { name: read_name(name)?, timezone: read_timezone(timezone)? })
+}
+
+fn read_name(text: &str) -> Result<String, Rejection> {
+    let name = input::line(text, 100).map_err(Rejection::of("name"))?;
+    name.ok_or_else(|| Rejection::invalid("name", "must not be blank"))
+}
+
+fn read_timezone(text: &str) -> Result<Tz, Rejection> {
+    input::timezone(text).map_err(Rejection::of("timezone"))
 }
 
 impl Tenant {
-    pub fn set_timezone(&self, caller: &Caller, timezone: &str) -> Result<Option<Event>, Rejection> {
+    pub fn change(&self, caller: &Caller, change: &TenantChange) -> Result<Vec<Event>, Rejection> {
         caller.require(Scope::TenantAdmin)?;
-        let timezone = input::timezone(timezone).map_err(Rejection::of("timezone"))?;
-        Ok((timezone != self.timezone).then_some(Event::TenantTimezoneSet { timezone }))
+        let name = change.name.as_deref().map(read_name).transpose()?;
+        let timezone = change.timezone.as_deref().map(read_timezone).transpose()?;
+        let events = [
+            name.filter(|name| *name != self.name).map(|name| Event::TenantNameSet { name }),
+            timezone
+                .filter(|zone| *zone != self.timezone)
+                .map(|timezone| Event::TenantTimezoneSet { timezone }),
+        ];
+        Ok(events.into_iter().flatten().collect())
+    }
+
+    pub fn set_logo(&self, picture: Option<Picture>) -> Option<Event> {
+        (picture.as_ref().map(|picture| picture.sha256) != self.logo)
+            .then_some(Event::TenantLogoSet { picture })
+    }
+
+    pub fn set_policy(&self, caller: &Caller, fields: &PolicyFields) -> Result<Option<Event>, Rejection> {
+        caller.require(Scope::TenantAdmin)?;
+        let policy = fields.read()?;
+        Ok((policy != self.policy).then_some(Event::TenantPolicySet { policy }))
+    }
+
+    pub fn set_quota(&self, quota: Quota) -> Option<Event> {
+        (quota != self.quota).then_some(Event::TenantQuotaSet { quota })
     }
 }

@@ -139,8 +139,14 @@ impl Story {
         let slug = fields.slug.clone().map(|slug| slug.as_deref().map(link_name));
         let change = Change { password_hash: fields.password.clone(), slug, fields };
         let (tenant, owner, target) = (self.state(TENANT), self.state(OWNER), self.state(target));
-        let context =
-            Context { caller: &self.caller, tenant: &tenant, owner: &owner, target: &target, now: self.now };
+        let context = Context {
+            caller: &self.caller,
+            tenant: &tenant,
+            owner: &owner,
+            target: &target,
+            blocked_files: &[self.state(FILE)],
+            now: self.now,
+        };
         let events = decide(&context, &change)?;
         self.append(SHARE, events);
         Ok(self.appended())

@@ -5,28 +5,30 @@ use std::collections::{HashMap, HashSet};
 use events::Recorded;
 use events::access::{Session, Usage};
 use events::item::Item;
+use events::logo::Logo;
 use events::share::Share;
+use events::sign_in::SignIn;
 use events::tenant::Tenant;
 use events::user::User;
 use events::webhook::Webhook;
 use sqlx::PgConnection;
 
-use crate::{Error, Key, Snapshot, directory};
+use crate::{Error, Key, Snapshot, directory, holdings};
 
 macro_rules! inline_views {
     ($($entity:ty),* $(,)?) => {
-        pub const TABLES: &[&str] = &[directory::TABLE, $(<$entity>::TABLE),*];
+        pub const TABLES: &[&str] = &[directory::TABLE, holdings::TABLE, $(<$entity>::TABLE),*];
 
         /// Fails if an event claims a unique name that something else holds.
         pub async fn apply(db: &mut PgConnection, events: &[Recorded]) -> Result<(), Error> {
             directory::apply(db, events).await?;
             $(evolve::<$entity>(db, events).await?;)*
-            Ok(())
+            Ok(holdings::apply(db, events).await?)
         }
     };
 }
 
-inline_views![Tenant, User, events::key::Key, events::sign_in::SignIn, Item, Share, Usage, Session, Webhook];
+inline_views![Tenant, Logo, User, events::key::Key, SignIn, Item, Share, Usage, Session, Webhook];
 
 async fn evolve<E: Snapshot>(db: &mut PgConnection, events: &[Recorded]) -> sqlx::Result<()> {
     let key_of = |recorded: &Recorded| E::changed_by(recorded).map(|id| (recorded.tenant, id.into()));

@@ -5,6 +5,7 @@
 
 pub mod analytics;
 pub mod directory;
+pub mod holdings;
 pub mod inline;
 pub mod items;
 mod paging;

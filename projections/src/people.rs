@@ -1,6 +1,8 @@
 //! Tenants, their users, and the users' API keys and sign-ins.
 
 use events::key::Key;
+use events::logo::Logo;
+use events::offboarding::Estate;
 use events::sign_in::SignIn;
 use events::tenant::Tenant;
 use events::user::User;
@@ -14,6 +16,10 @@ use crate::{Page, Paging, Snapshot};
 
 impl Snapshot for Tenant {
     const TABLE: &'static str = "tenants";
+}
+
+impl Snapshot for Logo {
+    const TABLE: &'static str = "logos";
 }
 
 impl Snapshot for User {
@@ -67,6 +73,35 @@ pub async fn sign_ins(
 ) -> sqlx::Result<Vec<SignIn>> {
     let sql = "SELECT state FROM sign_ins WHERE tenant_id = $1 AND user_id = $2 AND expires_at > $3";
     sqlx::query_scalar(sql).bind(tenant.0).bind(user.0).bind(now).fetch_all(db).await.map(states)
+}
+
+/// All that a user has. Their files and folders only `with_items`.
+pub async fn estate(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    user: UserId,
+    with_items: bool,
+    now: Time,
+) -> sqlx::Result<Estate> {
+    Ok(Estate {
+        keys: owned(db, tenant, user, "user_id = $2").await?,
+        sign_ins: sign_ins(db, tenant, user, now).await?,
+        shares: owned(db, tenant, user, "owner_id = $2 AND state -> 'revoked' = 'false'").await?,
+        items: match with_items {
+            true => owned(db, tenant, user, "owner_id = $2 AND NOT deleted").await?,
+            false => Vec::new(),
+        },
+    })
+}
+
+async fn owned<E: Snapshot>(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    user: UserId,
+    condition: &'static str,
+) -> sqlx::Result<Vec<E>> {
+    let sql = format!("SELECT state FROM {} WHERE tenant_id = $1 AND {condition} ORDER BY id", E::TABLE);
+    sqlx::query_scalar(AssertSqlSafe(sql)).bind(tenant.0).bind(user.0).fetch_all(db).await.map(states)
 }
 
 /// Oldest first.

@@ -66,6 +66,7 @@ pub enum Protection {
     None,
 }
 
+const LISTED: &str = "shares.state AS share, usage.*, items.state AS target";
 const HAS_PASSWORD: &str = "shares.state ->> 'password' IS NOT NULL";
 const ASKS_EMAIL: &str =
     "(shares.state #> '{rules,require_email}' = 'true' OR shares.state #> '{rules,allowed_emails}' <> '[]')";
@@ -79,11 +80,29 @@ pub async fn list(
     paging: Paging,
     now: Time,
 ) -> sqlx::Result<Page<Listed>> {
-    let mut query = matching("shares.state AS share, usage.*, items.state AS target", tenant, filter, now);
+    let mut query = matching(LISTED, tenant, filter, now);
     query.push(" AND shares.seq < ").push_bind(paging.before());
     query.push(" ORDER BY shares.seq DESC LIMIT ").push_bind(paging.rows_to_fetch());
     let rows: Vec<Listed> = query.build_query_as().fetch_all(db).await?;
     Ok(paging.page(rows, |listed| listed.share.seq))
+}
+
+/// The soonest first, and then the oldest.
+pub async fn first_to_expire(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    filter: &Filter,
+    limit: usize,
+    now: Time,
+) -> sqlx::Result<Vec<Listed>> {
+    let mut query = matching(LISTED, tenant, filter, now);
+    query.push(" ORDER BY expires_at, shares.seq LIMIT ").push_bind(limit as i64);
+    query.build_query_as().fetch_all(db).await
+}
+
+pub async fn count(db: &mut PgConnection, tenant: TenantId, filter: &Filter, now: Time) -> sqlx::Result<u64> {
+    let count: i64 = matching("count(*)", tenant, filter, now).build_query_scalar().fetch_one(db).await?;
+    Ok(count as u64)
 }
 
 /// Shares of any tenant whose owner is due a warning of the expiry.

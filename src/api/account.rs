@@ -1,12 +1,11 @@
-//! The caller, their tenant, and API keys.
+//! The caller and their API keys.
 
 use axum::http::StatusCode;
 use chrono::{DateTime, Utc};
 use events::input;
 use events::key::{Key, NewKey};
-use events::tenant::Tenant;
 use events::user::NoticePreferences;
-use events::{KeyId, Rejection, Scope, TenantId, UserId};
+use events::{KeyId, Rejection, Scope, UserId};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -21,7 +20,6 @@ pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(get_me))
         .routes(routes!(set_notices))
-        .routes(routes!(get_tenant, change_tenant))
         .routes(routes!(list_keys, create_key))
         .routes(routes!(revoke_key))
 }
@@ -40,48 +38,6 @@ async fn set_notices(
     Json(notices): Json<NoticePreferences>,
 ) -> Result<Json<UserOut>> {
     Ok(Json(app.set_notices(&caller, notices).await?.into()))
-}
-
-#[derive(Serialize, ToSchema)]
-struct TenantOut {
-    id: TenantId,
-    name: String,
-    timezone: String,
-    created_at: DateTime<Utc>,
-}
-
-impl From<Tenant> for TenantOut {
-    fn from(tenant: Tenant) -> Self {
-        Self {
-            id: tenant.id,
-            name: tenant.name,
-            timezone: tenant.timezone.name().to_owned(),
-            created_at: tenant.created_at,
-        }
-    }
-}
-
-/// Your tenant
-#[utoipa::path(get, path = "/v1/tenant", tag = "account", responses((status = 200, body = TenantOut)))]
-async fn get_tenant(app: AppState, Auth(caller): Auth) -> Result<Json<TenantOut>> {
-    Ok(Json(app.tenant(caller.tenant).await?.into()))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct TenantIn {
-    /// Such as `Europe/Berlin`.
-    timezone: String,
-}
-
-/// Change your tenant
-#[utoipa::path(patch, path = "/v1/tenant", tag = "account", responses((status = 200, body = TenantOut)))]
-async fn change_tenant(
-    app: AppState,
-    Auth(caller): Auth,
-    Json(tenant): Json<TenantIn>,
-) -> Result<Json<TenantOut>> {
-    Ok(Json(app.set_timezone(&caller, &tenant.timezone).await?.into()))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -8,6 +8,7 @@ mod openapi;
 mod reports;
 mod shares;
 mod sign_in;
+mod tenant;
 mod uploads;
 mod users;
 
@@ -39,6 +40,7 @@ fn routes() -> Routes {
         .merge(account::routes())
         .merge(sign_in::routes())
         .merge(users::routes())
+        .merge(tenant::routes())
         .merge(files::routes())
         .merge(folders::routes())
         .merge(shares::routes())

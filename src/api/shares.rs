@@ -26,6 +26,7 @@ pub fn routes() -> Routes {
         .routes(routes!(disable_share))
         .routes(routes!(enable_share))
         .routes(routes!(revoke_share))
+        .routes(routes!(revoke_shares))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -262,4 +263,27 @@ async fn enable_share(app: AppState, auth: Auth, id: Path<ShareId>) -> Result<Js
 #[utoipa::path(post, path = "/v1/shares/{id}/revoke", tag = "shares", responses((status = 200, body = ShareOut)))]
 async fn revoke_share(app: AppState, Auth(caller): Auth, Path(id): Path<ShareId>) -> Result<Json<ShareOut>> {
     Ok(Json(app.revoke_share(&caller, id).await?.into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct RevokeIn {
+    /// Up to 1000.
+    ids: Vec<ShareId>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct RevokeOut {
+    /// Those that were revoked already do not count.
+    revoked: usize,
+}
+
+/// End many links for good: all of them, or none if one is not found
+#[utoipa::path(post, path = "/v1/shares/revoke", tag = "shares", responses((status = 200, body = RevokeOut)))]
+async fn revoke_shares(
+    app: AppState,
+    Auth(caller): Auth,
+    Json(given): Json<RevokeIn>,
+) -> Result<Json<RevokeOut>> {
+    Ok(Json(RevokeOut { revoked: app.revoke_shares(&caller, &given.ids).await? }))
 }

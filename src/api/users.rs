@@ -2,8 +2,9 @@
 
 use chrono::{DateTime, Utc};
 use events::input::Email;
+use events::offboarding::Tally;
 use events::user::{NoticePreferences, User, UserChange, UserStatus};
-use events::{Personal, Role, UserId};
+use events::{Personal, Rejection, Role, UserId};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -19,6 +20,7 @@ pub fn routes() -> Routes {
         .routes(routes!(get_user, change_user))
         .routes(routes!(invite))
         .routes(routes!(invite_again))
+        .routes(routes!(offboard))
         .routes(routes!(reactivate))
 }
 
@@ -97,6 +99,44 @@ async fn change_user(
     Json(change): Json<UserChange>,
 ) -> Result<Json<UserOut>> {
     Ok(Json(app.change_user(&caller, id, change).await?.into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct OffboardIn {
+    links: Fate,
+    /// Who gets the links and the files, if they are transferred.
+    to: Option<UserId>,
+}
+
+/// What becomes of the links of a user who leaves.
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Fate {
+    Revoke,
+    Transfer,
+}
+
+#[derive(Serialize, ToSchema)]
+struct OffboardOut {
+    user: UserOut,
+    #[serde(flatten)]
+    tally: Tally,
+}
+
+/// Deactivate a user, end their keys and sign-ins, and revoke or transfer their links
+#[utoipa::path(post, path = "/v1/users/{id}/offboard", tag = "users", responses((status = 200, body = OffboardOut)))]
+async fn offboard(
+    app: AppState,
+    Auth(caller): Auth,
+    Path(id): Path<UserId>,
+    Json(given): Json<OffboardIn>,
+) -> Result<Json<OffboardOut>> {
+    if matches!(given.links, Fate::Transfer) != given.to.is_some() {
+        return Err(Rejection::invalid("to", "give it when links is transfer, and only then").into());
+    }
+    let (user, tally) = app.offboard(&caller, id, given.to).await?;
+    Ok(Json(OffboardOut { user: user.into(), tally }))
 }
 
 /// Let a user who was offboarded sign in again

@@ -91,15 +91,6 @@ impl App {
         ))
     }
 
-    pub async fn set_timezone(&self, caller: &Caller, timezone: &str) -> Result<Tenant> {
-        let mut unit = self.begin(caller).await?;
-        if let Some(event) = unit.get::<Tenant>(caller.tenant).await?.set_timezone(caller, timezone)? {
-            unit.append(caller.tenant, [event]).await?;
-            unit.restart_analytics().await?;
-        }
-        unit.commit_with(caller.tenant).await
-    }
-
     pub async fn set_notices(&self, caller: &Caller, notices: NoticePreferences) -> Result<User> {
         caller.require(Scope::AccountWrite)?;
         let mut unit = self.begin(caller).await?;

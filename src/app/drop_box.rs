@@ -39,7 +39,7 @@ impl App {
         let ask = |size| self.ask_to_upload(link, guest, Some(to), size);
         let limit = ask(0).await?.share.rules.max_file_size.unwrap_or(u64::MAX);
         let _watched = self.transfers.watch(link, guest);
-        let blob = match self.blobs.put(link.tenant, &to.name, limit, bytes).await {
+        let blob = match self.store(link.tenant, &to.name, limit, bytes).await {
             // Let the gate say so, and record the refusal.
             Err(error @ Error::TooLarge { limit }) => {
                 return Err(ask(limit + 1).await.err().unwrap_or(error));

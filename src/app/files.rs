@@ -5,11 +5,13 @@ use std::collections::HashMap;
 use bytes::Bytes;
 use events::input::Patch;
 use events::item::{Blob, Destination, Item, Place};
+use events::tenant::Tenant;
 use events::{Caller, Entity, Event, ItemId, Rejection, Scope, TenantId, UserId};
 use futures_util::Stream;
 use projections::{Page, Paging, items};
 use sqlx::PgConnection;
 
+use super::policy::blocked_files;
 use super::{App, Download, Fetch, new_id};
 use crate::log::Unit;
 use crate::log::read::{self, Order};
@@ -57,7 +59,7 @@ impl App {
         bytes: impl Stream<Item = Result<Bytes>>,
     ) -> Result<Item> {
         self.check_destination(caller, to).await?;
-        let blob = self.blobs.put(caller.tenant, &to.name, MAX_FILE_SIZE, bytes).await?;
+        let blob = self.store(caller.tenant, &to.name, MAX_FILE_SIZE, bytes).await?;
         let recording = async {
             let mut unit = self.begin(caller).await?;
             let place = folders(unit.db(), caller.tenant, to.folder).await?;
@@ -83,7 +85,7 @@ impl App {
     ) -> Result<Item> {
         caller.require(Scope::FilesWrite)?;
         let file = visible(self.log.find(caller.tenant, id).await?, caller, ItemKind::File)?;
-        let blob = self.blobs.put(caller.tenant, file.name.as_str(), MAX_FILE_SIZE, bytes).await?;
+        let blob = self.store(caller.tenant, file.name.as_str(), MAX_FILE_SIZE, bytes).await?;
         let recording = async {
             let mut unit = self.begin(caller).await?;
             let event =
@@ -186,6 +188,9 @@ impl App {
         let event =
             item.move_to(caller, Place(&place), to.name.as_deref().unwrap_or(item.name.as_str()), levels)?;
         unit.append(id, event).await?;
+        let (moved, tenant): (Item, Tenant) = (unit.get(id).await?, unit.get(caller.tenant).await?);
+        let blocked = blocked_files(unit.db(), tenant.id, &tenant.policy, &moved).await?;
+        tenant.policy.check_move(&item, &moved, &blocked)?;
         unit.commit_with(id).await
     }
 

@@ -1,12 +1,16 @@
 //! The use cases, which every API calls. Each loads state, asks `events` for a decision, and appends.
 
 mod accounts;
+mod branding;
 mod cleanup;
 mod download;
 mod drop_box;
 mod files;
+pub mod overview;
 pub mod passwords;
+mod policy;
 mod preview;
+mod quota;
 pub mod rate;
 pub mod reports;
 mod shares;
@@ -26,7 +30,9 @@ pub use download::{Download, Fetch};
 use events::user::User;
 use events::{Caller, Rejection};
 pub use files::{ItemKind, Move};
+pub use policy::{Offender, Offenders};
 pub use preview::Look;
+pub use quota::QuotaUse;
 pub use shares::ShareView;
 pub use sign_in::SignedIn;
 use sqlx::postgres::PgConnectOptions;

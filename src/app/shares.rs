@@ -1,5 +1,7 @@
 //! Making, changing and listing links.
 
+use std::collections::BTreeSet;
+
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use events::access::Usage;
@@ -8,11 +10,13 @@ use events::item::Item;
 use events::share::{
     self, Change, Context, Kind, LinkName, Mailing, Origin, Share, ShareFields, Status, Target,
 };
+use events::tenant::Tenant;
 use events::{Actor, Caller, Entity, Rejection, Scope, Secret, ShareId, TenantId, Time};
 use projections::shares::{self, Filter, Listed};
-use projections::{Page, Paging};
+use projections::{Page, Paging, Snapshot};
 use uuid::Uuid;
 
+use super::policy::blocked_files;
 use super::{App, new_id};
 use crate::keyring::{Purpose, random_text};
 use crate::log::Unit;
@@ -20,6 +24,7 @@ use crate::storage::preview::Medium;
 use crate::{Result, clock};
 
 const LINK_NAMES: Purpose = Purpose("link name");
+const MAX_REVOKED: usize = 1_000;
 const TOKEN_CHARS: usize = 22;
 
 /// A share as its owner sees it.
@@ -91,9 +96,11 @@ impl App {
         let missing = Rejection::NotFound(if matches!(target, Target::File(_)) { "file" } else { "folder" });
 
         let mut unit = self.begin(caller).await?;
-        let (tenant, owner) = (unit.get(caller.tenant).await?, unit.get(caller.user).await?);
+        let (tenant, owner) = (unit.get::<Tenant>(caller.tenant).await?, unit.get(caller.user).await?);
         let target = unit.find(target.id()).await?.ok_or(missing)?;
-        let context = Context { caller, tenant: &tenant, owner: &owner, target: &target, now: unit.now };
+        let blocked_files = &blocked_files(unit.db(), tenant.id, &tenant.policy, &target).await?;
+        let context =
+            Context { caller, tenant: &tenant, owner: &owner, target: &target, blocked_files, now: unit.now };
         let mut views = Vec::new();
         for mailing in mailings {
             let id: ShareId = new_id();
@@ -112,9 +119,11 @@ impl App {
         let change = self.prepare(caller, fields).await?;
         let mut unit = self.begin(caller).await?;
         let share: Share = unit.get(id).await?;
-        let (tenant, owner) = (unit.get(caller.tenant).await?, unit.get(share.owner_id).await?);
+        let (tenant, owner) = (unit.get::<Tenant>(caller.tenant).await?, unit.get(share.owner_id).await?);
         let target = unit.get(share.target.id()).await?;
-        let context = Context { caller, tenant: &tenant, owner: &owner, target: &target, now: unit.now };
+        let blocked_files = &blocked_files(unit.db(), tenant.id, &tenant.policy, &target).await?;
+        let context =
+            Context { caller, tenant: &tenant, owner: &owner, target: &target, blocked_files, now: unit.now };
         unit.append(id, share.change(&context, &change)?).await?;
         let view = self.view_in(&mut unit, caller, id).await?;
         unit.commit().await.map(|()| view)
@@ -126,6 +135,27 @@ impl App {
         unit.append(id, event).await?;
         let view = self.view_in(&mut unit, caller, id).await?;
         unit.commit().await.map(|()| view)
+    }
+
+    /// Revokes all of these or none. Returns how many had not been revoked before.
+    pub async fn revoke_shares(&self, caller: &Caller, ids: &[ShareId]) -> Result<usize> {
+        caller.require(Scope::SharesWrite)?;
+        if !(1..=MAX_REVOKED).contains(&ids.len()) {
+            return Err(Rejection::invalid("ids", format!("give 1 to {MAX_REVOKED} shares")).into());
+        }
+        let keys = Vec::from_iter(BTreeSet::from_iter(ids).into_iter().map(|id| (caller.tenant, id.0)));
+        let mut unit = self.begin(caller).await?;
+        let shares = Share::load(unit.db(), &keys).await?;
+        if shares.len() < keys.len() {
+            return Err(Rejection::NotFound(Share::NOUN).into());
+        }
+        let mut events = Vec::new();
+        for ((_, id), share) in shares {
+            events.extend(share.revoke(caller)?.map(|event| (id, event)));
+        }
+        let revoked = events.len();
+        unit.append_all(events).await?;
+        unit.commit().await.map(|()| revoked)
     }
 
     pub async fn share(&self, caller: &Caller, id: ShareId) -> Result<ShareView> {

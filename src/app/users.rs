@@ -1,7 +1,8 @@
 //! A tenant's users and their roles.
 
+use events::offboarding::Tally;
 use events::user::{self, User, UserChange};
-use events::{Caller, Role, Scope, UserId};
+use events::{Caller, Rejection, Role, Scope, UserId};
 use projections::{Page, Paging, people};
 
 use super::{App, new_id};
@@ -42,6 +43,26 @@ impl App {
         let events = unit.get::<User>(id).await?.change(caller, &change, &admins)?;
         unit.append(id, events).await?;
         unit.commit_with(id).await
+    }
+
+    /// Deactivates a user and ends their keys and sign-ins, in one step. With an `heir`, their links
+    /// and files pass to that user; without, their links are revoked.
+    pub async fn offboard(&self, caller: &Caller, id: UserId, heir: Option<UserId>) -> Result<(User, Tally)> {
+        caller.require(Scope::TenantAdmin)?;
+        let mut unit = self.begin(caller).await?;
+        let (user, now): (User, _) = (unit.get(id).await?, unit.now);
+        let heir: Option<User> = match heir {
+            Some(heir) => {
+                Some(unit.find(heir).await?.ok_or(Rejection::invalid("to", "there is no such user"))?)
+            }
+            None => None,
+        };
+        let admins = people::admins(unit.db(), caller.tenant).await?;
+        let estate = people::estate(unit.db(), caller.tenant, id, heir.is_some(), now).await?;
+        let events = user.offboard(caller, &admins, &estate, heir.as_ref(), now)?;
+        let tally = Tally::of(&events);
+        unit.append_all(events).await?;
+        Ok((unit.commit_with(id).await?, tally))
     }
 
     /// The user can sign in again. The keys and links that were ended stay so.

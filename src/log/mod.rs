@@ -4,6 +4,7 @@
 //! transaction of its own. Visitors' attempts are far more numerous, and share transactions through
 //! the [`writer`].
 
+mod admission;
 mod batch;
 mod cache;
 pub mod database;

@@ -10,7 +10,7 @@ use tokio::sync::{OwnedMutexGuard, watch};
 use uuid::Uuid;
 
 use super::head::{self, Head};
-use super::{Log, found};
+use super::{Log, admission, found};
 use crate::{Error, Result};
 
 const TURN_TIMEOUT: Duration = Duration::from_secs(10);
@@ -88,6 +88,7 @@ impl Unit {
         if events.is_empty() {
             return Ok(());
         }
+        admission::check(&mut self.transaction, self.head.tenant, &events).await?;
         let place = |(stream, event)| self.head.place(self.now, stream, self.actor, event);
         let events: Vec<_> = events.into_iter().map(place).collect();
         head::insert(&mut self.transaction, &events).await?;

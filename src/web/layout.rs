@@ -5,7 +5,7 @@ use events::tenant::Tenant;
 use maud::{Markup, html};
 
 use super::{icon, page};
-use crate::app::Urls;
+use crate::app::{App, Urls};
 use crate::http::problem::Problem;
 
 pub struct Layout<'a> {
@@ -24,7 +24,12 @@ impl Layout<'_> {
     pub fn frame(&self, title: &str, scripts: &[&str], main: Markup) -> Response {
         let sender = self.tenant.map_or("Sharelog", |tenant| &tenant.name);
         let body = html! {
-            header.masthead { bdi { (sender) } }
+            header.masthead {
+                @if let Some(logo) = self.tenant.and_then(App::logo_route) {
+                    img src=(self.urls.path(logo)) alt="";
+                }
+                bdi { (sender) }
+            }
             (main)
             footer.footnote {
                 @if self.tenant.is_some() {

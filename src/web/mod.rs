@@ -3,6 +3,7 @@
 mod assets;
 mod icon;
 mod layout;
+mod logo;
 mod page;
 mod recipient;
 
@@ -19,7 +20,7 @@ use crate::http::problem::Problem;
 use crate::http::{AppState, Router};
 
 pub fn router(app: &Arc<App>) -> Router {
-    Router::new().merge(assets::router()).merge(recipient::router(app))
+    Router::new().merge(assets::router()).merge(logo::router()).merge(recipient::router(app))
 }
 
 pub async fn not_found(app: AppState, headers: HeaderMap) -> Response {

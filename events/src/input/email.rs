@@ -64,6 +64,10 @@ impl EmailRule {
         self.0.strip_prefix('@').map_or(self.0 == email.0, |domain| domain == email.domain())
     }
 
+    pub fn domain(&self) -> &str {
+        self.0.rsplit('@').next().unwrap_or_default()
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

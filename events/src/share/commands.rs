@@ -3,6 +3,7 @@
 use super::{Kind, LinkName, Mailing, Rules, Share, ShareFields, Target, Topics};
 use crate::input::{self, Email, Patch, TextList};
 use crate::item::Item;
+use crate::policy::{Breach, Exposure};
 use crate::tenant::Tenant;
 use crate::user::User;
 use crate::{Caller, Entity, Event, Personal, Rejection, Scope, Secret, Time};
@@ -17,7 +18,15 @@ pub struct Context<'a> {
     pub owner: &'a User,
     /// The file or folder that is shared.
     pub target: &'a Item,
+    /// The files that the link covers, as far as the policy blocks their type.
+    pub blocked_files: &'a [Item],
     pub now: Time,
+}
+
+impl Context<'_> {
+    fn breaches(&self, link: Exposure) -> Vec<Breach> {
+        self.tenant.policy.breaches_of(link, self.now, self.tenant.timezone)
+    }
 }
 
 /// An owner's fields, with the two that need a key or a slow hash already prepared.
@@ -50,10 +59,24 @@ pub fn create(
     if change.fields.notify.is_none() {
         rules.notify.topics = owner.notices.topics_for(rules.delivery);
     }
+    context.tenant.policy.complete(&mut rules, &change.fields);
     check_rules(&rules, target)?;
     check_direct(&rules)?;
     if mailing.is_some() {
         check_mailable(change)?;
+    }
+    let password = change.password_hash.clone().flatten();
+    let expires_at = first_expiry(context, change)?;
+    let link = Exposure {
+        target,
+        rules: &rules,
+        has_password: password.is_some(),
+        expires_at,
+        mailing: mailing.as_ref(),
+        files: context.blocked_files,
+    };
+    if let Some(breach) = context.breaches(link).into_iter().next() {
+        return Err(breach.into());
     }
 
     let created = Event::ShareCreated {
@@ -67,12 +90,8 @@ pub fn create(
     // Publication comes last, so that at no point in the log is the link open without its rules.
     let events = [
         Some(created),
-        change
-            .password_hash
-            .clone()
-            .flatten()
-            .map(|hash| Event::SharePasswordSet { hash: Some(hash.into()) }),
-        expiry(context, change)?.flatten().map(|end| Event::ShareExpirySet { expires_at: Some(end) }),
+        password.map(|hash| Event::SharePasswordSet { hash: Some(hash.into()) }),
+        expires_at.map(|end| Event::ShareExpirySet { expires_at: Some(end) }),
         change.slug.clone().flatten().map(|slug| Event::ShareSlugSet { slug: Some(slug.into()) }),
         (change.fields.disabled == Some(true)).then_some(Event::ShareDisabled {}),
         (change.fields.published != Some(false)).then_some(Event::SharePublished {}),
@@ -127,19 +146,30 @@ impl Share {
         let password = change.password_hash.clone().filter(|hash| hash.is_some() || self.password.is_some());
         let slug_digest = self.slug.as_ref().and_then(Secret::get).map(|slug| slug.digest);
         let slug = change.slug.clone().filter(|slug| slug.as_ref().map(|slug| slug.digest) != slug_digest);
+        let expires_at = expiry(context, change)?;
+        let before = Exposure::of(self, context.blocked_files);
+        let after = Exposure {
+            rules: &rules,
+            has_password: password.as_ref().map_or(before.has_password, Option::is_some),
+            expires_at: expires_at.unwrap_or(self.expires_at),
+            ..before
+        };
+        let is_open = fields.published.unwrap_or(self.published) && !fields.disabled.unwrap_or(self.disabled);
+        let verdict = check_policy(context, before, after, is_open);
         let events = [
             (fields.published == Some(false) && self.published).then_some(Event::ShareUnpublished {}),
             (fields.disabled == Some(true) && !self.disabled).then_some(Event::ShareDisabled {}),
             (rules != self.rules).then(|| Event::ShareRulesSet { rules: Box::new(rules) }),
             password.map(|hash| Event::SharePasswordSet { hash: hash.map(Secret::from) }),
-            expiry(context, change)?
+            expires_at
                 .filter(|expires_at| *expires_at != self.expires_at)
                 .map(|expires_at| Event::ShareExpirySet { expires_at }),
             slug.map(|slug| Event::ShareSlugSet { slug: slug.map(Secret::from) }),
             (fields.disabled == Some(false) && self.disabled).then_some(Event::ShareEnabled {}),
             (fields.published == Some(true) && !self.published).then_some(Event::SharePublished {}),
         ];
-        Ok(events.into_iter().flatten().collect())
+        let events: Vec<_> = events.into_iter().flatten().collect();
+        if events.is_empty() { Ok(events) } else { verdict.map(|()| events) }
     }
 
     pub fn revoke(&self, caller: &Caller) -> Result<Option<Event>, Rejection> {
@@ -173,6 +203,27 @@ fn expiry(context: &Context, change: &Change) -> Result<Patch<Time>, Rejection> 
         input::expiry(text.as_deref().unwrap_or_default(), context.now, context.tenant.timezone)
     };
     change.fields.expires_at.as_ref().map(read).transpose().map_err(Rejection::of("expires_at"))
+}
+
+/// An owner who names no expiry gets the policy's. `null` and `never` ask for none.
+fn first_expiry(context: &Context, change: &Change) -> Result<Option<Time>, Rejection> {
+    let is_blank = |given: &Option<String>| given.as_ref().is_some_and(|text| text.trim().is_empty());
+    match change.fields.expires_at.as_ref().is_none_or(is_blank) {
+        true => Ok(context.tenant.policy.default_expiry(context.now)),
+        false => expiry(context, change).map(Option::flatten),
+    }
+}
+
+/// A link may be older than the policy. It can keep the faults that it had only while it is closed.
+fn check_policy(
+    context: &Context,
+    before: Exposure,
+    after: Exposure,
+    is_open: bool,
+) -> Result<(), Rejection> {
+    let excused = if is_open { Vec::new() } else { context.breaches(before) };
+    let breach = context.breaches(after).into_iter().find(|breach| !excused.contains(breach));
+    breach.map_or(Ok(()), |breach| Err(breach.into()))
 }
 
 /// Refuses a rule that this kind of link would ignore.

@@ -10,6 +10,7 @@ mod tests;
 pub use commands::{Change, Context, MAX_RECIPIENTS, create, mailings};
 pub use fields::{NotifyFields, ShareFields};
 pub use origin::Origin;
+pub(crate) use rules::has_extension;
 pub use rules::{Delivery, Kind, Notify, Rules, Terms, Topics};
 use serde::{Deserialize, Serialize};
 
@@ -206,6 +207,7 @@ impl Entity for Share {
             }
             Event::ShareSlugSet { slug } => self.slug = slug.clone(),
             Event::ShareRulesSet { rules } => self.rules = (**rules).clone(),
+            Event::ShareTransferred { owner_id } => self.owner_id = *owner_id,
             Event::ShareExpiring { .. } => return self.warn_at = None,
             _ => {}
         }

@@ -154,7 +154,7 @@ impl Rules {
 }
 
 /// `extensions` are in lower case, without the first dot.
-fn has_extension(name: &str, extensions: &[String]) -> bool {
+pub(crate) fn has_extension(name: &str, extensions: &[String]) -> bool {
     let name = name.to_lowercase();
     extensions.iter().any(|extension| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.')))
 }

@@ -9,7 +9,7 @@ mod rollup;
 use chrono::{TimeDelta, Timelike};
 use chrono_tz::Tz;
 use events::{Time, input};
-pub use report::{Bucket, Counts, Report, report};
+pub use report::{Bucket, Counts, Report, busiest, report};
 pub use rollup::apply;
 use serde::{Deserialize, Serialize};
 

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use events::tenant::Tenant;
-use events::{ShareId, Time};
+use events::{ShareId, TenantId, Time, UserId};
 use serde::Serialize;
 use sqlx::PgConnection;
+use uuid::Uuid;
 
 use super::Interval;
 
@@ -84,4 +85,27 @@ pub async fn report(
     .fetch_all(db)
     .await?;
     Ok(Report { totals, interval, timezone: zone.name().to_owned(), series })
+}
+
+/// The shares with the most accesses since the start of a day, with their views, downloads and uploads.
+pub async fn busiest(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    owner: Option<UserId>,
+    since: Time,
+    limit: usize,
+) -> sqlx::Result<Vec<(Uuid, i64, i64, i64)>> {
+    sqlx::query_as(
+        "SELECT scope, sum(views)::bigint, sum(downloads)::bigint, sum(uploads)::bigint
+         FROM activity JOIN shares ON (shares.tenant_id, shares.id) = (activity.tenant_id, scope)
+         WHERE activity.tenant_id = $1 AND owner_id = coalesce($2, owner_id) AND daily AND start >= $3
+         GROUP BY scope HAVING sum(views + downloads + uploads) > 0
+         ORDER BY sum(views + downloads + uploads) DESC, scope LIMIT $4",
+    )
+    .bind(tenant.0)
+    .bind(owner.map(Uuid::from))
+    .bind(since)
+    .bind(limit as i64)
+    .fetch_all(db)
+    .await
 }

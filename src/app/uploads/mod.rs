@@ -137,6 +137,7 @@ impl App {
                 self.ask_to_upload(link, guest, to, size).await?.share.rules.max_file_size
             }
         };
+        self.room_for(uploader.holder()?.tenant, to.map(|to| to.name.as_str()), size).await?;
         let limit = limit.unwrap_or(u64::MAX).min(MAX_FILE_SIZE);
         if size > limit { Err(Error::TooLarge { limit }) } else { Ok(limit) }
     }

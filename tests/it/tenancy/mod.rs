@@ -1,6 +1,11 @@
 //! Users, their roles and sign-ins, and what a tenant sets for all of them.
 
+mod branding;
+mod overview;
+mod policy;
+mod quota;
 mod sign_in;
+mod users;
 
 use serde_json::{Value, json};
 
@@ -20,4 +25,14 @@ fn signed_in(server: &Server, reply: Reply) -> Owner {
 async fn logged(server: &Server, name: &str) -> Vec<Value> {
     let query = sqlx::query_scalar("SELECT body::jsonb FROM events WHERE type = $1 ORDER BY tenant_id, seq");
     query.bind(name).fetch_all(server.database.pool()).await.unwrap()
+}
+
+async fn id_of(user: &Owner) -> String {
+    text(&user.read("/v1/me").await["id"])
+}
+
+/// The field that a 422 blames.
+#[track_caller]
+fn blamed(reply: Reply) -> String {
+    text(&reply.expect(422).json()["field"])
 }

@@ -1,0 +1,85 @@
+//! All that must end, or change hands, when a user leaves.
+
+use serde::Serialize;
+use uuid::Uuid;
+
+use crate::item::Item;
+use crate::key::Key;
+use crate::share::Share;
+use crate::sign_in::{Ending, SignIn};
+use crate::user::User;
+use crate::{Caller, Event, Rejection, Scope, Time};
+
+/// What a user has.
+pub struct Estate {
+    pub keys: Vec<Key>,
+    pub sign_ins: Vec<SignIn>,
+    /// That are not revoked.
+    pub shares: Vec<Share>,
+    /// That are not deleted. Only a transfer needs them.
+    pub items: Vec<Item>,
+}
+
+/// How many of each thing an offboarding touched.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, utoipa::ToSchema)]
+pub struct Tally {
+    pub keys_revoked: usize,
+    pub sign_ins_ended: usize,
+    pub links_revoked: usize,
+    pub links_transferred: usize,
+    pub files_transferred: usize,
+}
+
+impl Tally {
+    pub fn of(events: &[(Uuid, Event)]) -> Self {
+        let count = |name| events.iter().filter(|(_, event)| event.name() == name).count();
+        Self {
+            keys_revoked: count("key.revoked"),
+            sign_ins_ended: count("sign_in.ended"),
+            links_revoked: count("share.revoked"),
+            links_transferred: count("share.transferred"),
+            files_transferred: count("file.transferred"),
+        }
+    }
+}
+
+impl User {
+    /// With an `heir`, the links and files become theirs. Without, the links are revoked.
+    pub fn offboard(
+        &self,
+        caller: &Caller,
+        admins: &[Self],
+        estate: &Estate,
+        heir: Option<&Self>,
+        now: Time,
+    ) -> Result<Vec<(Uuid, Event)>, Rejection> {
+        let mut events = Vec::from_iter(self.deactivate(caller, admins)?.map(|event| (self.id.0, event)));
+        let keys = estate.keys.iter().filter(|key| key.is_valid(now));
+        events.extend(keys.map(|key| (key.id.0, Event::KeyRevoked {})));
+        let end = |open: &SignIn| Some((open.id.0, open.end(Ending::Offboarded, now)?));
+        events.extend(estate.sign_ins.iter().filter_map(end));
+
+        let Some(heir) = heir else {
+            events.extend(estate.shares.iter().map(|share| (share.id.0, Event::ShareRevoked {})));
+            return Ok(events);
+        };
+        if heir.id == self.id || heir.deactivated || !Scope::SharesWrite.is_open_to(heir.role) {
+            return Err(Rejection::invalid("to", "must be another admin or member, who is not deactivated"));
+        }
+        let owner_id = heir.id;
+        for share in &estate.shares {
+            events.push((share.id.0, Event::ShareTransferred { owner_id }));
+            // Whatever address the leaver chose for the notices, they now go to the heir.
+            if share.rules.notify.email.is_some() {
+                let mut rules = Box::new(share.rules.clone());
+                rules.notify.email = None;
+                events.push((share.id.0, Event::ShareRulesSet { rules }));
+            }
+        }
+        events.extend(estate.items.iter().map(|item| match item.is_folder() {
+            true => (item.id.0, Event::FolderTransferred { owner_id }),
+            false => (item.id.0, Event::FileTransferred { owner_id }),
+        }));
+        Ok(events)
+    }
+}

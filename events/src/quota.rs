@@ -1,0 +1,69 @@
+//! How much a tenant may keep, and how much it does.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Event, Rejection};
+
+/// The code of the conflict with which a quota refuses.
+pub const EXCEEDED: &str = "quota_exceeded";
+
+/// `None` is no limit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Quota {
+    pub bytes: Option<u64>,
+    pub links: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Holdings {
+    /// Of every version of every file that is not deleted.
+    pub bytes: u64,
+    pub files: u64,
+    /// That are not revoked. Any other can be opened again, so it keeps its place.
+    pub links: u64,
+}
+
+impl Holdings {
+    /// What an event adds.
+    pub fn added_by(event: &Event) -> Self {
+        match event {
+            Event::FileUploaded { blob, .. } => Self { bytes: blob.size, files: 1, links: 0 },
+            Event::FileVersionAdded { blob } => Self { bytes: blob.size, files: 0, links: 0 },
+            Event::ShareCreated { .. } => Self { bytes: 0, files: 0, links: 1 },
+            _ => Self::default(),
+        }
+    }
+
+    pub fn plus(self, more: Self) -> Self {
+        Self {
+            bytes: self.bytes + more.bytes,
+            files: self.files + more.files,
+            links: self.links + more.links,
+        }
+    }
+}
+
+impl Quota {
+    pub fn bytes_left(self, held: Holdings) -> u64 {
+        self.bytes.map_or(u64::MAX, |limit| limit.saturating_sub(held.bytes))
+    }
+
+    /// A tenant that is over one limit may still add what does not count toward it.
+    pub fn check(self, held: Holdings, more: Holdings) -> Result<(), Rejection> {
+        if more.bytes > self.bytes_left(held) {
+            return Err(storage_full());
+        }
+        match self.links.filter(|limit| more.links > limit.saturating_sub(held.links)) {
+            Some(limit) => Err(Rejection::conflict(
+                EXCEEDED,
+                format!("The organisation's quota of links is {limit}. Revoke some to make room."),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Names no figure, because a visitor of an upload link reads it too.
+pub fn storage_full() -> Rejection {
+    Rejection::conflict(EXCEEDED, "The organisation's storage quota has no room for this file.")
+}

@@ -1,0 +1,73 @@
+//! What counts toward each tenant's quota.
+
+use std::collections::{BTreeSet, HashMap};
+
+use events::item::Item;
+use events::quota::Holdings;
+use events::{Event, Recorded, TenantId};
+use sqlx::PgConnection;
+
+use crate::Snapshot;
+
+pub(crate) const TABLE: &str = "holdings";
+
+pub async fn of(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<Holdings> {
+    Ok(load(db, tenant).await?.0)
+}
+
+/// With the seq of the last event that was counted.
+async fn load(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<(Holdings, i64)> {
+    let sql = "SELECT bytes, files, links, seq FROM holdings WHERE tenant_id = $1";
+    let row: Option<(i64, i64, i64, i64)> = sqlx::query_as(sql).bind(tenant.0).fetch_optional(db).await?;
+    let (bytes, files, links, seq) = row.unwrap_or_default();
+    Ok((Holdings { bytes: bytes as u64, files: files as u64, links: links as u64 }, seq))
+}
+
+/// Runs after the items' view, which knows how much a deleted file held.
+pub(crate) async fn apply(db: &mut PgConnection, events: &[Recorded]) -> sqlx::Result<()> {
+    let counts = |recorded: &&Recorded| {
+        matches!(recorded.event, Event::FileDeleted { .. } | Event::ShareRevoked { .. })
+            || Holdings::added_by(&recorded.event) != Holdings::default()
+    };
+    let tenants: BTreeSet<_> = events.iter().filter(counts).map(|recorded| recorded.tenant.0).collect();
+    for tenant in tenants.into_iter().map(TenantId) {
+        let (held, counted) = load(db, tenant).await?;
+        let is_new = |recorded: &&Recorded| recorded.tenant == tenant && recorded.seq > counted;
+        let new: Vec<_> = events.iter().filter(counts).filter(is_new).collect();
+        let Some(last) = new.last() else { continue };
+        let held = count(db, held, &new).await?;
+        sqlx::query(
+            "INSERT INTO holdings VALUES ($1, $2, $3, $4, $5) ON CONFLICT (tenant_id) DO UPDATE
+             SET (bytes, files, links, seq) = (excluded.bytes, excluded.files, excluded.links, excluded.seq)",
+        )
+        .bind(tenant.0)
+        .bind(held.bytes as i64)
+        .bind(held.files as i64)
+        .bind(held.links as i64)
+        .bind(last.seq)
+        .execute(&mut *db)
+        .await?;
+    }
+    Ok(())
+}
+
+async fn count(db: &mut PgConnection, mut held: Holdings, events: &[&Recorded]) -> sqlx::Result<Holdings> {
+    let deletions = events.iter().filter(|recorded| matches!(recorded.event, Event::FileDeleted { .. }));
+    let deleted: Vec<_> = deletions.map(|recorded| (recorded.tenant, recorded.stream)).collect();
+    let deleted: HashMap<_, _> = match deleted.is_empty() {
+        true => HashMap::new(),
+        false => Item::load(db, &deleted).await?.into_iter().collect(),
+    };
+    for recorded in events {
+        match recorded.event {
+            Event::ShareRevoked { .. } => held.links = held.links.saturating_sub(1),
+            Event::FileDeleted { .. } => {
+                let file = deleted.get(&(recorded.tenant, recorded.stream));
+                held.bytes = held.bytes.saturating_sub(file.map_or(0, |file| file.stored_bytes));
+                held.files = held.files.saturating_sub(1);
+            }
+            _ => held = held.plus(Holdings::added_by(&recorded.event)),
+        }
+    }
+    Ok(held)
+}
