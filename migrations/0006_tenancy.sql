@@ -17,3 +17,5 @@ CREATE TABLE holdings (
     links bigint NOT NULL,
     seq bigint NOT NULL
 );
+
+CREATE INDEX tenants_by_issuer ON tenants ((state #>> '{sso,issuer}'));

@@ -16,6 +16,7 @@ pub mod keyring;
 pub mod log;
 pub mod metrics;
 pub mod notify;
+mod oidc;
 pub mod places;
 pub mod server;
 pub mod settings;

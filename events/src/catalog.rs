@@ -12,6 +12,7 @@ use crate::policy::Policy;
 use crate::quota::Quota;
 use crate::share::{LinkName, Mailing, Origin, Rules, Target};
 use crate::sign_in::{Ending, Method};
+use crate::sso::{Identity, Provider};
 use crate::ticket::Token;
 use crate::user::NoticePreferences;
 use crate::{Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
@@ -48,6 +49,8 @@ catalog! {
     "tenant.logo_set" => TenantLogoSet { picture: Option<Picture> }
     /// What the tenant demands of its links was replaced by this.
     "tenant.policy_set" => TenantPolicySet { policy: Policy }
+    /// The provider of single sign-on was set, changed or removed.
+    "tenant.sso_set" => TenantSsoSet { provider: Option<Box<Provider>> }
     /// The operator changed how much the tenant may keep.
     "tenant.quota_set" => TenantQuotaSet { quota: Quota }
 
@@ -57,6 +60,8 @@ catalog! {
     "user.invited" => UserInvited { token: Secret<Token>, expires_at: Time }
     /// Somebody asked that a user be mailed a link with which to choose a new password.
     "user.reset_requested" => UserResetRequested { visitor: Personal<Visitor>, token: Secret<Token>, expires_at: Time }
+    /// A user came by single sign-on for the first time, and is known by this identity from here on.
+    "user.identity_linked" => UserIdentityLinked { identity: Identity }
     /// A user's name was changed.
     "user.name_set" => UserNameSet { name: Option<Personal<String>> }
     /// A user's role was changed.

@@ -21,6 +21,7 @@ mod recorded;
 mod rejection;
 pub mod share;
 pub mod sign_in;
+pub mod sso;
 pub mod stored;
 pub mod tenant;
 #[cfg(test)]

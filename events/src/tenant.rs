@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::logo::Picture;
 use crate::policy::{Policy, PolicyFields};
 use crate::quota::Quota;
+use crate::sso::Provider;
 use crate::{Caller, Digest, Entity, Event, Recorded, Rejection, Scope, TenantId, Time, input};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,6 +19,7 @@ pub struct Tenant {
     pub logo: Option<Digest>,
     pub policy: Policy,
     pub quota: Quota,
+    pub sso: Option<Provider>,
     pub created_at: Time,
 }
 
@@ -47,6 +49,7 @@ impl Entity for Tenant {
             logo: None,
             policy: Policy::default(),
             quota: Quota::default(),
+            sso: None,
             created_at: recorded.at,
         })
     }
@@ -58,6 +61,7 @@ impl Entity for Tenant {
             Event::TenantLogoSet { picture } => self.logo = picture.as_ref().map(|picture| picture.sha256),
             Event::TenantPolicySet { policy } => self.policy = policy.clone(),
             Event::TenantQuotaSet { quota } => self.quota = *quota,
+            Event::TenantSsoSet { provider } => self.sso = provider.as_deref().cloned(),
             _ => {}
         }
     }

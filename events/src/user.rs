@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::{self, Email, Patch, patch};
 use crate::share::{Delivery, Origin, Topics};
+use crate::sso::Identity;
 use crate::ticket::{Occasion, Ticket};
 use crate::{
     Caller, Entity, Event, Personal, Recorded, Rejection, Role, Scope, Secret, TenantId, Time, UserId,
@@ -21,6 +22,7 @@ pub struct User {
     pub role: Role,
     pub password: Option<Secret<String>>,
     pub ticket: Option<Ticket>,
+    pub identity: Option<Identity>,
     /// The user was invited, and has not come yet.
     pub invited: bool,
     pub deactivated: bool,
@@ -94,6 +96,7 @@ impl Entity for User {
             role: *role,
             password: None,
             ticket: None,
+            identity: None,
             invited: false,
             deactivated: false,
             notices: NoticePreferences::default(),
@@ -115,9 +118,12 @@ impl Entity for User {
             Event::UserResetRequested { token, expires_at, .. } => {
                 self.ticket = ticket(Occasion::Reset, token, expires_at);
             }
+            Event::UserIdentityLinked { identity } => {
+                (self.identity, self.ticket, self.invited) = (Some(identity.clone()), None, false);
+            }
             Event::UserNameSet { name } => self.name = name.clone(),
             Event::UserRoleSet { role } => self.role = *role,
-            Event::UserDeactivated {} => (self.deactivated, self.ticket) = (true, None),
+            Event::UserDeactivated {} => (self.deactivated, self.ticket, self.identity) = (true, None, None),
             Event::UserReactivated {} => self.deactivated = false,
             Event::UserNoticesSet { notices } => self.notices = *notices,
             _ => {}
@@ -133,7 +139,7 @@ pub fn create(email: &str, name: Option<&str>, role: Role) -> Result<Event, Reje
     })
 }
 
-fn read_name(text: &str) -> Result<Option<Personal<String>>, Rejection> {
+pub(crate) fn read_name(text: &str) -> Result<Option<Personal<String>>, Rejection> {
     Ok(input::line(text, 200).map_err(Rejection::of("name"))?.map(Personal::from))
 }
 

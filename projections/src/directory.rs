@@ -4,6 +4,7 @@
 //! never come to show somebody else's file.
 
 use events::input::Email;
+use events::sso::Identity;
 use events::{Digest, Event, Recorded, Rejection, TenantId};
 use sqlx::PgConnection;
 use uuid::Uuid;
@@ -28,6 +29,10 @@ pub fn sign_in_token(token: &str) -> Digest {
     Digest::of_parts(&[b"sign-in", token.as_bytes()])
 }
 
+pub fn identity(tenant: TenantId, issuer: &str, subject: &str) -> Digest {
+    Digest::of_parts(&[b"identity", tenant.0.as_bytes(), issuer.as_bytes(), subject.as_bytes()])
+}
+
 pub async fn lookup(db: &mut PgConnection, name: Digest) -> sqlx::Result<Option<Key>> {
     let row: Option<(Uuid, Uuid)> = sqlx::query_as("SELECT tenant_id, id FROM directory WHERE digest = $1")
         .bind(name.0)
@@ -37,12 +42,15 @@ pub async fn lookup(db: &mut PgConnection, name: Digest) -> sqlx::Result<Option<
 }
 
 /// The name that an event claims, and the field that it came from.
-fn claim(event: &Event) -> Option<(Digest, &'static str)> {
-    Some(match event {
+fn claim(recorded: &Recorded) -> Option<(Digest, &'static str)> {
+    Some(match &recorded.event {
         Event::TenantCreated { name, .. } => (tenant_name(name), "name"),
         Event::UserCreated { email, .. } => (sign_in_address(email.get()?), "email"),
         Event::UserInvited { token, .. } | Event::UserResetRequested { token, .. } => {
             (token.get()?.digest, "token")
+        }
+        Event::UserIdentityLinked { identity: Identity { issuer, subject } } => {
+            (identity(recorded.tenant, issuer, subject.get()?), "identity")
         }
         Event::SignInStarted { digest, .. } => (*digest.get()?, "token"),
         Event::KeyCreated { digest, .. } => (*digest.get()?, "key"),
@@ -53,8 +61,7 @@ fn claim(event: &Event) -> Option<(Digest, &'static str)> {
 }
 
 pub(crate) async fn apply(db: &mut PgConnection, events: &[Recorded]) -> Result<(), Error> {
-    let claims: Vec<_> =
-        events.iter().filter_map(|recorded| Some((claim(&recorded.event)?, recorded))).collect();
+    let claims: Vec<_> = events.iter().filter_map(|recorded| Some((claim(recorded)?, recorded))).collect();
     if claims.is_empty() {
         return Ok(());
     }

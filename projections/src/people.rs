@@ -59,6 +59,12 @@ pub async fn user_named(db: &mut PgConnection, name: Digest) -> sqlx::Result<Opt
     Ok(row.map(|(tenant, user)| (tenant.into(), user.0)))
 }
 
+/// The tenants whose provider of single sign-on this is.
+pub async fn tenants_of_issuer(db: &mut PgConnection, issuer: &str) -> sqlx::Result<Vec<Tenant>> {
+    let sql = "SELECT state FROM tenants WHERE state #>> '{sso,issuer}' = $1";
+    sqlx::query_scalar(sql).bind(issuer).fetch_all(db).await.map(states)
+}
+
 pub async fn admins(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<Vec<User>> {
     let sql = "SELECT state FROM users WHERE tenant_id = $1 AND state ->> 'role' = 'admin'";
     sqlx::query_scalar(sql).bind(tenant.0).fetch_all(db).await.map(states)

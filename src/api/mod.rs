@@ -8,6 +8,7 @@ mod openapi;
 mod reports;
 mod shares;
 mod sign_in;
+mod sso;
 mod tenant;
 mod uploads;
 mod users;
@@ -41,6 +42,7 @@ fn routes() -> Routes {
         .merge(sign_in::routes())
         .merge(users::routes())
         .merge(tenant::routes())
+        .merge(sso::routes())
         .merge(files::routes())
         .merge(folders::routes())
         .merge(shares::routes())

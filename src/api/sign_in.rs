@@ -11,7 +11,7 @@ use utoipa_axum::routes;
 use super::users::UserOut;
 use super::{Auth, Routes};
 use crate::Result;
-use crate::app::SignedIn;
+use crate::app::{App, SignedIn};
 use crate::http::extract::Json;
 use crate::http::{AppState, Peer, credentials};
 
@@ -57,11 +57,11 @@ async fn sign_in(app: AppState, peer: Peer, Json(given): Json<SignInIn>) -> Resu
 
 /// End the sign-in whose token this request carries
 #[utoipa::path(post, path = "/v1/sign-out", tag = "sign-in", responses((status = 204)))]
-async fn sign_out(app: AppState, Auth(caller): Auth, headers: HeaderMap) -> Result<StatusCode> {
-    if caller.key.is_some() {
-        return Err(Rejection::conflict("not_a_sign_in", "This is an API key. To end it, revoke it.").into());
-    }
-    app.sign_out(credentials::bearer(&headers).unwrap_or_default()).await.map(|()| StatusCode::NO_CONTENT)
+async fn sign_out(app: AppState, headers: HeaderMap) -> Result<StatusCode> {
+    let token = credentials::bearer(&headers).filter(|bearer| App::is_sign_in_token(bearer));
+    let detail = "Only a sign-in's token can be signed out. To end an API key, revoke it.";
+    app.sign_out(token.ok_or_else(|| Rejection::conflict("not_a_sign_in", detail))?).await?;
+    Ok(StatusCode::NO_CONTENT)
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -8,9 +8,10 @@ use events::user::{self, NoticePreferences, User};
 use events::{Actor, Caller, KeyId, Rejection, Role, Scope, TenantId, UserId};
 use projections::{Page, Paging, directory, people};
 
-use super::{App, new_id, sign_in};
+use super::{App, new_id};
 use crate::keyring::random_text;
 use crate::log::Unit;
+use crate::oidc::Jwt;
 use crate::{Error, Result, clock};
 
 pub struct NewTenant {
@@ -29,11 +30,14 @@ pub struct TenantAccess {
 }
 
 impl App {
-    /// Takes an API key, or the token of a sign-in.
+    /// Takes an API key, the token of a sign-in, or a JWT of a tenant's provider.
     pub async fn authenticate(&self, bearer: &str) -> Result<Caller> {
         let bearer = bearer.trim();
-        if bearer.starts_with(sign_in::TOKEN_PREFIX) {
+        if Self::is_sign_in_token(bearer) {
             return self.signed_in(bearer).await;
+        }
+        if let Some(jwt) = Jwt::parse(bearer) {
+            return Box::pin(self.token_holder(&jwt)).await;
         }
         let holder = people::holder::<Key>(&mut *self.log.db().await?, directory::api_key(bearer)).await?;
         let (tenant, user, key) = holder.ok_or(Error::Unauthenticated("This API key is not known."))?;

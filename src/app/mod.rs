@@ -15,6 +15,7 @@ pub mod rate;
 pub mod reports;
 mod shares;
 mod sign_in;
+pub mod sso;
 mod tickets;
 mod transfers;
 pub mod uploads;
@@ -42,6 +43,7 @@ pub use visit::{Guest, Link, Listing, Visit};
 
 use crate::keyring::Keyring;
 use crate::log::{self, Log, Unit};
+use crate::oidc::Oidc;
 use crate::settings::{self, Settings};
 use crate::storage::blobs::Blobs;
 use crate::storage::preview::Previews;
@@ -58,6 +60,7 @@ pub struct App {
     pub keyring: Keyring,
     pub blobs: Blobs,
     pub rate: rate::Limiter,
+    oidc: Oidc,
     previews: Previews,
     passwords: passwords::Passwords,
     links: visit::Links,
@@ -81,6 +84,7 @@ impl App {
             keyring,
             blobs,
             rate: rate::Limiter::new(settings.rate_limits),
+            oidc: Oidc::new(&settings.webhook_allow_nets.0),
             previews: Previews::new(executable, scratch),
             passwords: passwords::Passwords::new(),
             links: visit::Links::new(),

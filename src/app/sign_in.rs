@@ -9,6 +9,7 @@ use argon2::Params;
 use events::access::Visitor;
 use events::input::{self, Email};
 use events::sign_in::{self, Ending, Method, SignIn};
+use events::tenant::Tenant;
 use events::user::User;
 use events::{Actor, Caller, Digest, Event, Secret, SignInId, TenantId, Time, UserId};
 use projections::{directory, people};
@@ -21,7 +22,7 @@ use crate::log::Unit;
 use crate::working::throttle::Allowance;
 use crate::{Error, Result, clock};
 
-pub(super) const TOKEN_PREFIX: &str = "sls_";
+const TOKEN_PREFIX: &str = "sls_";
 const SIGN_INS: Purpose = Purpose("sign-in allowance");
 const MINUTE: Duration = Duration::from_secs(60);
 /// For each sender, over all accounts. Each account's own allowance is for each sender too, so
@@ -49,6 +50,10 @@ impl App {
         check_unchanged(&mut unit, &user).await?;
         let signed_in = start(&mut unit, user.id, Method::Password, visitor).await?;
         unit.commit().await.map(|()| signed_in)
+    }
+
+    pub fn is_sign_in_token(bearer: &str) -> bool {
+        bearer.starts_with(TOKEN_PREFIX)
     }
 
     /// Does nothing if the token is unknown, or its sign-in is over.
@@ -140,6 +145,7 @@ pub(super) async fn start(
     visitor: &Visitor,
 ) -> Result<SignedIn> {
     let user: User = unit.get(user).await?;
+    unit.get::<Tenant>(unit.tenant()).await?.check_method(&user, method)?;
     let (id, token): (SignInId, _) = (new_id(), format!("{TOKEN_PREFIX}{}", random_text(40)));
     unit.append(id, [sign_in::start(&user, method, visitor, directory::sign_in_token(&token), unit.now)])
         .await?;

@@ -44,7 +44,7 @@ impl App {
     }
 
     async fn send_invitation(&self, mut unit: Unit, caller: &Caller, id: UserId) -> Result<User> {
-        let event = unit.get::<User>(id).await?.invite(caller, self.new_token(), unit.now)?;
+        let event = unit.get::<User>(id).await?.invite(caller, self.new_ticket_token(), unit.now)?;
         unit.append(id, [event]).await?;
         unit.commit_with(id).await
     }
@@ -53,7 +53,7 @@ impl App {
     pub async fn request_reset(&self, email: &str, visitor: &Visitor) -> Result<()> {
         let address = directory::sign_in_address(&Email::parse(email).map_err(Rejection::of("email"))?);
         self.spend(RESETS_OF_A_SENDER, self.sender_key("resets", Uuid::nil(), visitor)).await?;
-        let (log, token, visitor) = (self.log.clone(), self.new_token(), visitor.clone());
+        let (log, token, visitor) = (self.log.clone(), self.new_ticket_token(), visitor.clone());
         let mails = self.allowance_key("resets", address.short());
         after_answering("send a reset link", async move {
             let found = people::user_named(&mut *log.db().await?, address).await?;
@@ -134,7 +134,7 @@ impl App {
         Ok(self.urls.absolute(format_args!("/console/{page}/{}", self.keyring.open(TOKENS, &token.sealed)?)))
     }
 
-    fn new_token(&self) -> Token {
+    fn new_ticket_token(&self) -> Token {
         let text = random_text(32);
         Token { digest: Token::digest_of(&text), sealed: self.keyring.seal(TOKENS, &text) }
     }

@@ -1,4 +1,4 @@
-//! Keeps webhooks away from the machine and the network that Sharelog runs in.
+//! Keeps webhooks and single sign-on away from the machine and the network that Sharelog runs in.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use ipnet::{IpNet, Ipv4Net, Ipv6Net};
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use reqwest::{Client, redirect};
 use tokio::net::lookup_host;
 use url::{Host, Url};
 
@@ -77,7 +78,7 @@ pub enum UrlRefusal {
     TooLong,
     /// Leaves out what a name resolves to, which would map the private network for a tenant.
     #[error(
-        "{host} is {kind} address, and webhooks go only to public ones; the operator can allow a network \
+        "{host} is {kind} address, and Sharelog calls only public ones; the operator can allow a network \
          with SHARELOG_WEBHOOK_ALLOW_NETS"
     )]
     NotPublic { host: String, kind: &'static str },
@@ -93,6 +94,19 @@ impl AddressGuard {
         Self { allowed: allowed.into() }
     }
 
+    /// A client that dials only what this guard permits, given a URL that it has checked.
+    pub fn client(&self, timeout: Duration) -> reqwest::Result<Client> {
+        crate::tls::install_provider();
+        // A redirect or a proxy would choose an address that the guard never sees.
+        Client::builder()
+            .dns_resolver(self.clone())
+            .redirect(redirect::Policy::none())
+            .no_proxy()
+            .timeout(timeout)
+            .user_agent(concat!("Sharelog/", env!("CARGO_PKG_VERSION")))
+            .build()
+    }
+
     /// For the moment an endpoint is created. A name that does not resolve yet passes, since every
     /// delivery checks again.
     pub async fn check_url(&self, text: &str) -> Result<Url, UrlRefusal> {
@@ -106,7 +120,7 @@ impl AddressGuard {
     }
 
     /// An address written in the URL never reaches the resolver, so it is judged here.
-    pub(super) fn check_without_lookup(&self, text: &str) -> Result<Url, UrlRefusal> {
+    pub fn check_without_lookup(&self, text: &str) -> Result<Url, UrlRefusal> {
         let url = Url::parse(text.trim())?;
         if !matches!(url.scheme(), "http" | "https") {
             return Err(UrlRefusal::Scheme);

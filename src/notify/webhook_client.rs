@@ -7,7 +7,7 @@ use bytes::Bytes;
 use chrono::{DateTime, NaiveDateTime, Utc};
 use ipnet::IpNet;
 use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
-use reqwest::{Client, Response, StatusCode, redirect};
+use reqwest::{Client, Response, StatusCode};
 use url::Url;
 
 use super::address_guard::{AddressGuard, UrlRefusal};
@@ -57,17 +57,8 @@ pub struct WebhookClient {
 impl WebhookClient {
     /// `allowed_nets` are the non-public networks that webhooks may reach.
     pub fn new(allowed_nets: &[IpNet]) -> reqwest::Result<Self> {
-        crate::tls::install_provider();
         let guard = AddressGuard::new(allowed_nets);
-        // A redirect or a proxy would choose an address that the guard never sees.
-        let http = Client::builder()
-            .dns_resolver(guard.clone())
-            .redirect(redirect::Policy::none())
-            .no_proxy()
-            .timeout(TIMEOUT)
-            .user_agent(concat!("Sharelog/", env!("CARGO_PKG_VERSION")))
-            .build()?;
-        Ok(Self { http, guard })
+        Ok(Self { http: guard.client(TIMEOUT)?, guard })
     }
 
     /// For the moment an endpoint is created: the URL in its normal form, or why it is refused.

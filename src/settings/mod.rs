@@ -98,7 +98,7 @@ pub struct Settings {
     )]
     pub trusted_proxies: Networks,
 
-    /// Private CIDRs, with commas between, that webhooks may reach
+    /// Private CIDRs, with commas between, that webhooks and single sign-on may reach
     #[arg(
         long,
         env = "SHARELOG_WEBHOOK_ALLOW_NETS",

@@ -60,6 +60,16 @@ impl EmailRule {
         rule.map(Self).ok_or_else(|| format!("{} is neither an email address nor an @domain", quoted(text)))
     }
 
+    /// Only the rule for a whole domain.
+    pub fn parse_domain(text: &str) -> Result<Self, String> {
+        let rule = Self::parse(text)?;
+        if rule.0.starts_with('@') {
+            Ok(rule)
+        } else {
+            Err(format!("{} is an address; give only its domain", rule.0))
+        }
+    }
+
     pub fn allows(&self, email: &Email) -> bool {
         self.0.strip_prefix('@').map_or(self.0 == email.0, |domain| domain == email.domain())
     }

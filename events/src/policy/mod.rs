@@ -77,7 +77,7 @@ impl PolicyFields {
             default_expiry_days: days("default_expiry_days", self.default_expiry_days)?,
             max_expiry_days: days("max_expiry_days", self.max_expiry_days)?,
             require: self.require,
-            allowed_domains: list("allowed_domains", &self.allowed_domains, domain)?,
+            allowed_domains: list("allowed_domains", &self.allowed_domains, EmailRule::parse_domain)?,
             blocked_extensions: list("blocked_extensions", &self.blocked_extensions, input::extension)?,
             allow_direct_links: self.allow_direct_links.unwrap_or(true),
         };
@@ -101,14 +101,6 @@ fn list<T: PartialEq>(
     read: impl Fn(&str) -> Result<T, String>,
 ) -> Result<Vec<T>, Rejection> {
     given.as_ref().map_or(Ok(Vec::new()), |list| list.parse(read)).map_err(Rejection::of(field))
-}
-
-fn domain(text: &str) -> Result<EmailRule, String> {
-    let rule = EmailRule::parse(text)?;
-    match rule.as_str() {
-        domain if domain.starts_with('@') => Ok(rule),
-        address => Err(format!("{address} is an address; give only its domain")),
-    }
 }
 
 impl Policy {

@@ -4,6 +4,7 @@ pub mod browser;
 pub mod client;
 pub mod hooks;
 pub mod nats;
+pub mod oidc;
 pub mod port;
 pub mod postgres;
 pub mod proxy;

@@ -1,5 +1,6 @@
 //! Users, their roles and sign-ins, and what a tenant sets for all of them.
 
+mod bearer_tokens;
 mod branding;
 mod overview;
 mod policy;

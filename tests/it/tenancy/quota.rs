@@ -55,7 +55,10 @@ async fn every_version_counts_until_its_file_is_deleted_and_a_rebuild_agrees() {
 
     assert!(owner.delete(&format!("/v1/folders/{folder}")).await.status < 300);
     owner.post_bytes("/v1/files?name=c", [4; 51]).await.expect_code(409, "quota_exceeded");
+    owner.tus_create("/v1/uploads", 51, &[("filename", "c")]).await.expect_code(409, "quota_exceeded");
+    let overtaken = owner.tus_begin("/v1/uploads", 50, &[("filename", "c")]).await;
     owner.upload("c", [4; 50]).await;
+    owner.tus_send(&overtaken, 0, [4; 50]).await.expect_code(409, "quota_exceeded");
 
     let before = owner.read("/v1/quota").await;
     sqlx::query("DELETE FROM holdings").execute(server.database.pool()).await.unwrap();

@@ -1,0 +1,173 @@
+//! Checks JSON Web Tokens that a provider has signed with a public key.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use events::Time;
+use events::input::Email;
+use events::sso::Person;
+use ring::signature::{self as scheme, RsaPublicKeyComponents, UnparsedPublicKey};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+pub const FORGED: &str = "This token is not signed with a key of its issuer.";
+/// How far the provider's clock may be from ours.
+const LEEWAY_SECONDS: f64 = 30.0;
+
+/// One of a provider's public keys. Which fields it has depends on its type.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub struct Jwk {
+    kid: Option<String>,
+    alg: Option<String>,
+    r#use: Option<String>,
+    kty: String,
+    crv: String,
+    n: String,
+    e: String,
+    x: String,
+    y: String,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    alg: String,
+    kid: Option<String>,
+    crit: Option<Value>,
+}
+
+#[derive(Deserialize)]
+pub struct Claims {
+    pub iss: String,
+    aud: Audience,
+    azp: Option<String>,
+    exp: f64,
+    nbf: Option<f64>,
+    nonce: Option<String>,
+    /// Marks a logout token, which has the same issuer, audience and subject as an ID token.
+    events: Option<Value>,
+    #[serde(flatten)]
+    pub profile: Profile,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Audience {
+    One(String),
+    Many(Vec<String>),
+}
+
+#[derive(Clone, Deserialize)]
+pub struct Profile {
+    pub sub: String,
+    pub email: Option<String>,
+    email_verified: Option<Value>,
+    name: Option<String>,
+}
+
+impl From<Profile> for Person {
+    fn from(profile: Profile) -> Self {
+        Self {
+            subject: profile.sub,
+            email: profile.email.and_then(|text| Email::parse(&text).ok()),
+            // Some providers send it as text.
+            email_verified: profile.email_verified.is_some_and(|flag| flag == true || flag == "true"),
+            name: profile.name,
+        }
+    }
+}
+
+impl Claims {
+    pub fn is_for(&self, audience: &str) -> bool {
+        match &self.aud {
+            Audience::One(one) => one == audience,
+            Audience::Many(many) => many.iter().any(|one| one == audience),
+        }
+    }
+
+    /// Whether this ID token answers this client's request.
+    pub fn answers(&self, client_id: &str, nonce: &str) -> bool {
+        self.nonce.as_deref() == Some(nonce) && self.azp.as_deref().is_none_or(|party| party == client_id)
+    }
+}
+
+/// A token that is well formed. Nothing in it is to be believed before [`Jwt::check`].
+pub struct Jwt<'a> {
+    header: Header,
+    pub claims: Claims,
+    signed: &'a str,
+    signature: Vec<u8>,
+}
+
+impl<'a> Jwt<'a> {
+    pub fn parse(text: &'a str) -> Option<Self> {
+        let (signed, signature) = text.rsplit_once('.')?;
+        let (header, claims) = signed.split_once('.')?;
+        let jwt =
+            Self { header: json(header)?, claims: json(claims)?, signed, signature: decode(signature)? };
+        let is_plain = |text: &str| !text.is_empty() && !text.contains(char::is_control);
+        (is_plain(&jwt.claims.iss) && is_plain(&jwt.claims.profile.sub)).then_some(jwt)
+    }
+
+    pub fn is_signed_by(&self, keys: &[Jwk]) -> bool {
+        let Header { alg, kid, .. } = &self.header;
+        let fits = |key: &&Jwk| {
+            (kid.is_none() || key.kid == *kid)
+                && key.alg.as_ref().is_none_or(|own| own == alg)
+                && key.r#use.as_deref().is_none_or(|purpose| purpose == "sig")
+        };
+        keys.iter().filter(fits).any(|key| key.verify(alg, self.signed.as_bytes(), &self.signature).is_some())
+    }
+
+    /// The error says what is wrong with the token.
+    pub fn check(&self, keys: &[Jwk], issuer: &str, audience: &str, now: Time) -> Result<(), &'static str> {
+        let (claims, now) = (&self.claims, now.timestamp() as f64);
+        let faults = [
+            (!self.is_signed_by(keys), FORGED),
+            (self.header.crit.is_some() || claims.events.is_some(), "This token is of an unknown kind."),
+            (claims.iss != issuer, "This token is from another issuer."),
+            (!claims.is_for(audience), "This token is meant for another audience."),
+            (now >= claims.exp + LEEWAY_SECONDS, "This token has expired."),
+            (claims.nbf.is_some_and(|start| now < start - LEEWAY_SECONDS), "This token is not valid yet."),
+        ];
+        faults.into_iter().find(|(found, _)| *found).map_or(Ok(()), |(_, fault)| Err(fault))
+    }
+}
+
+impl Jwk {
+    /// Knows no algorithm without a public key, so neither `none` nor HMAC can pass.
+    fn verify(&self, alg: &str, message: &[u8], signature: &[u8]) -> Option<()> {
+        let rsa = |parameters| {
+            let mut n = decode(&self.n)?;
+            // Some providers write the modulus as a signed number.
+            n.drain(..n.iter().take_while(|byte| **byte == 0).count());
+            RsaPublicKeyComponents { n, e: decode(&self.e)? }.verify(parameters, message, signature).ok()
+        };
+        let ecdsa = |curve: &'static scheme::EcdsaVerificationAlgorithm| {
+            let uncompressed_point = [vec![4], decode(&self.x)?, decode(&self.y)?].concat();
+            UnparsedPublicKey::new(curve, uncompressed_point).verify(message, signature).ok()
+        };
+        match (alg, self.kty.as_str(), self.crv.as_str()) {
+            ("RS256", "RSA", _) => rsa(&scheme::RSA_PKCS1_2048_8192_SHA256),
+            ("RS384", "RSA", _) => rsa(&scheme::RSA_PKCS1_2048_8192_SHA384),
+            ("RS512", "RSA", _) => rsa(&scheme::RSA_PKCS1_2048_8192_SHA512),
+            ("PS256", "RSA", _) => rsa(&scheme::RSA_PSS_2048_8192_SHA256),
+            ("PS384", "RSA", _) => rsa(&scheme::RSA_PSS_2048_8192_SHA384),
+            ("PS512", "RSA", _) => rsa(&scheme::RSA_PSS_2048_8192_SHA512),
+            ("ES256", "EC", "P-256") => ecdsa(&scheme::ECDSA_P256_SHA256_FIXED),
+            ("ES384", "EC", "P-384") => ecdsa(&scheme::ECDSA_P384_SHA384_FIXED),
+            ("EdDSA" | "Ed25519", "OKP", "Ed25519") => {
+                UnparsedPublicKey::new(&scheme::ED25519, decode(&self.x)?).verify(message, signature).ok()
+            }
+            _ => None,
+        }
+    }
+}
+
+fn decode(text: &str) -> Option<Vec<u8>> {
+    URL_SAFE_NO_PAD.decode(text.trim_end_matches('=')).ok()
+}
+
+fn json<T: DeserializeOwned>(part: &str) -> Option<T> {
+    serde_json::from_slice(&decode(part)?).ok()
+}

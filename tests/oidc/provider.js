@@ -1,0 +1,67 @@
+// A real OpenID Connect provider on loopback, with new keys at each start.
+//
+//     node provider.js PORT CLIENT_SECRET REDIRECT_URI...
+//
+// Its sign-in page believes whatever is typed. POST /token-for issues an access token as a JWT.
+
+import { generateKeyPairSync, randomUUID } from "node:crypto";
+import { createServer } from "node:http";
+import { json, text } from "node:stream/consumers";
+
+import Provider from "oidc-provider";
+
+const [port, secret, ...redirects] = process.argv.slice(2);
+const ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA"];
+const PAGE = `<!doctype html><html lang="en"><title>Provider</title><form method="post">
+  <label>Subject <input name="sub"></label> <label>Address <input name="email"></label>
+  <label>Unverified <input type="checkbox" name="unverified"></label> <button>Continue</button></form>`;
+
+const keys = [
+  ["rsa", { modulusLength: 2048 }],
+  ["ec", { namedCurve: "P-256" }],
+  ["ec", { namedCurve: "P-384" }],
+  ["ed25519", {}],
+].map(([type, options]) => generateKeyPairSync(type, options).privateKey.export({ format: "jwk" }));
+const accounts = new Map();
+
+const provider = new Provider(`http://127.0.0.1:${port}`, {
+  clients: [
+    { client_id: "sharelog", client_secret: secret, redirect_uris: redirects },
+    { client_id: "public", token_endpoint_auth_method: "none", redirect_uris: redirects },
+  ],
+  jwks: { keys },
+  cookies: { keys: [randomUUID()] },
+  pkce: { required: () => true },
+  claims: { email: ["email", "email_verified"], profile: ["name"] },
+  enabledJWA: { idTokenSigningAlgValues: ALGORITHMS },
+  features: { devInteractions: { enabled: false } },
+  formats: { customizers: { jwt: (_, token, jwt) => Object.assign(jwt.payload, token.overrides) } },
+  findAccount: (_, sub) => ({ accountId: sub, claims: () => accounts.get(sub) }),
+  renderError: (context, out) => (context.body = out),
+});
+
+async function signIn(request, response) {
+  if (request.method === "GET") return response.setHeader("content-type", "text/html").end(PAGE);
+  const { sub, email, unverified } = Object.fromEntries(new URLSearchParams(await text(request)));
+  if (!sub) return provider.interactionFinished(request, response, { error: "access_denied" });
+  accounts.set(sub, { sub, email, email_verified: !unverified, name: `Dr ${sub}` });
+  const { params } = await provider.interactionDetails(request, response);
+  const grant = new provider.Grant({ accountId: sub, clientId: params.client_id });
+  grant.addOIDCScope(params.scope);
+  const result = { login: { accountId: sub }, consent: { grantId: await grant.save() } };
+  return provider.interactionFinished(request, response, result);
+}
+
+async function issue(request, response) {
+  const { sub, aud, alg = "RS256", ...overrides } = await json(request);
+  const resourceServer = { audience: aud, accessTokenFormat: "jwt", jwt: { sign: { alg } } };
+  const client = await provider.Client.find("sharelog");
+  const token = new provider.AccessToken({ accountId: sub, client, resourceServer, expiresIn: 600 });
+  response.end(await Object.assign(token, { overrides }).save());
+}
+
+const standard = provider.callback();
+createServer((request, response) => {
+  if (request.url.startsWith("/interaction/")) return signIn(request, response);
+  return request.url === "/token-for" ? issue(request, response) : standard(request, response);
+}).listen(Number(port), "127.0.0.1");
