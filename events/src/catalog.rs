@@ -10,6 +10,7 @@ use crate::item::{Blob, FileVersion};
 use crate::logo::Picture;
 use crate::policy::Policy;
 use crate::quota::Quota;
+use crate::scan::ScanStatus;
 use crate::share::{LinkName, Mailing, Origin, Rules, Target};
 use crate::sign_in::{Ending, Method};
 use crate::sso::{Identity, Provider};
@@ -117,6 +118,8 @@ catalog! {
     }
     /// A file got new content, which its links serve from here on.
     "file.version_added" => FileVersionAdded { blob: Blob }
+    /// The virus scanner gave a verdict on a file that it had not judged, or judged otherwise.
+    "file.scanned" => FileScanned { file: FileVersion, status: ScanStatus, finding: Option<String> }
     /// A file was renamed or moved.
     "file.moved" => FileMoved { parent_id: Option<ItemId>, name: Personal<String> }
     /// A file passed to another user.

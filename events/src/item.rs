@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::scan::ScanStatus;
 use crate::{
     BlobId, Caller, Digest, Entity, Event, ItemId, Personal, Recorded, Rejection, Scope, Time, UserId, input,
 };
@@ -38,13 +39,9 @@ pub struct Blob {
     pub sha256: Digest,
     pub content_type: String,
     pub scan_status: ScanStatus,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum ScanStatus {
-    /// No scanner is set.
-    Skipped,
+    /// The signature that matched, or why the bytes cannot be scanned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scan_finding: Option<String>,
 }
 
 /// Names exact content in an event.
@@ -96,6 +93,11 @@ impl Entity for Item {
                 self.version += 1;
                 self.stored_bytes += blob.size;
                 self.modified_at = recorded.at;
+            }
+            Event::FileScanned { status, finding, .. } => {
+                if let Some(blob) = &mut self.blob {
+                    (blob.scan_status, blob.scan_finding) = (*status, finding.clone());
+                }
             }
             Event::FileMoved { parent_id, name } | Event::FolderMoved { parent_id, name } => {
                 self.parent_id = *parent_id;

@@ -19,6 +19,7 @@ pub mod policy;
 pub mod quota;
 mod recorded;
 mod rejection;
+pub mod scan;
 pub mod share;
 pub mod sign_in;
 pub mod sso;

@@ -55,6 +55,7 @@ impl Story {
             sha256: Digest::of("plan"),
             content_type: "application/pdf".into(),
             scan_status: ScanStatus::Skipped,
+            scan_finding: None,
         };
         story.append(FILE, [Place(&[story.state(FOLDER)]).upload(&caller, "plan.pdf", blob).unwrap()]);
         story
@@ -163,6 +164,7 @@ impl Story {
             new_session: Uuid::from_u128(1000 + self.log.len() as u128).into(),
             password: guest.password,
             item: None,
+            scanning: false,
             intent,
         };
         let session = guest.session.and_then(|id| self.find::<Session>(id.0));

@@ -2,10 +2,12 @@
 
 use events::item::Item;
 use events::{ItemId, TenantId, UserId};
+use sqlx::types::Json;
 use sqlx::{PgConnection, QueryBuilder};
+use uuid::Uuid;
 
 use crate::snapshot::states;
-use crate::{Page, Paging, Snapshot};
+use crate::{Key, Page, Paging, Snapshot};
 
 impl Snapshot for Item {
     const TABLE: &'static str = "items";
@@ -94,4 +96,24 @@ pub async fn descendants(
     .fetch_all(db)
     .await
     .map(states)
+}
+
+/// Files of any tenant that have no verdict from the virus scanner, in the order of their keys.
+pub async fn awaiting_scan(
+    db: &mut PgConnection,
+    after: Option<Key>,
+    limit: i64,
+) -> sqlx::Result<Vec<(TenantId, Item)>> {
+    let (tenant, id) = after.map(|(tenant, id)| (tenant.0, id)).unwrap_or_default();
+    let rows: Vec<(Uuid, Json<Item>)> = sqlx::query_as(
+        "SELECT tenant_id, state FROM items
+         WHERE state #>> '{blob,scan_status}' IN ('skipped', 'pending') AND NOT deleted AND (tenant_id, id) > ($1, $2)
+         ORDER BY tenant_id, id LIMIT $3",
+    )
+    .bind(tenant)
+    .bind(id)
+    .bind(limit)
+    .fetch_all(db)
+    .await?;
+    Ok(rows.into_iter().map(|(tenant, item)| (tenant.into(), item.0)).collect())
 }

@@ -24,6 +24,7 @@ pub fn routes() -> Routes {
         .routes(routes!(upload_file, list_files))
         .routes(routes!(get_file, move_file, delete_file))
         .routes(routes!(read_file))
+        .routes(routes!(rescan_file))
         .routes(routes!(add_version, list_versions))
 }
 
@@ -41,6 +42,8 @@ pub struct FileOut {
     /// Found from the name and the first bytes.
     content_type: String,
     scan_status: ScanStatus,
+    /// The signature that matched, or why the file cannot be scanned.
+    scan_finding: Option<String>,
     version: u32,
     folder_id: Option<ItemId>,
     owner_id: UserId,
@@ -59,6 +62,7 @@ impl FileOut {
             sha256: blob.sha256,
             content_type: blob.content_type,
             scan_status: blob.scan_status,
+            scan_finding: blob.scan_finding,
             version,
             folder_id: parent_id,
             owner_id,
@@ -169,6 +173,12 @@ async fn read_file(
     fetch: Fetch,
 ) -> Result<Response> {
     Ok(download::respond(app.read_file(&caller, id, query.version, &fetch).await?, Disposition::Attachment))
+}
+
+/// Scan a file for viruses again
+#[utoipa::path(post, path = "/v1/files/{id}/rescan", tag = "files", responses((status = 200, body = FileOut)))]
+async fn rescan_file(app: AppState, Auth(caller): Auth, Path(id): Path<ItemId>) -> Result<Json<FileOut>> {
+    FileOut::of(app.rescan(&caller, id).await?).map(Json)
 }
 
 /// Upload a new version, which the file's links then serve

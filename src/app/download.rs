@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use events::access::{Answer, Conditions, Grant, Intent, Reason, Zip};
 use events::item::{Blob, Item};
+use events::scan::Quarantine;
 use events::{Digest, ItemId, Rejection};
 use futures_util::{StreamExt, TryStreamExt, future, stream};
 use projections::items;
@@ -83,7 +84,7 @@ impl App {
         // Nobody gets to have a large folder listed before they are let in.
         let visit = self.attempt(link, guest, folder, Intent::Browse).await?;
         let top = visit.item();
-        let inside = match top.is_folder() {
+        let mut inside = match top.is_folder() {
             true => {
                 items::descendants(&mut *self.log.db().await?, link.tenant, top.id, MAX_ZIP_ENTRIES + 1)
                     .await?
@@ -96,6 +97,10 @@ impl App {
             );
             return Err(Rejection::conflict("too_many_files", detail).into());
         }
+        if inside.iter().any(|item| self.check_released(item) == Err(Quarantine::Pending)) {
+            return Err(Reason::ScanPending.into());
+        }
+        inside.retain(|item| self.check_released(item).is_ok());
         let (archive, zip) = plan_zip(top, inside);
         let (size, tag) = (zip.size, zip.tag);
         let name = format!("{}.zip", top.name.as_str());

@@ -138,12 +138,15 @@ impl App {
     }
 
     pub(super) async fn versions_of(&self, tenant: TenantId, id: ItemId) -> Result<Vec<Item>> {
-        let (types, all) = (["file.uploaded", "file.version_added"], Paging::first(1_000_000));
+        let (types, all) =
+            (["file.uploaded", "file.version_added", "file.scanned"], Paging::first(1_000_000));
         let rows =
             read::stream(&mut *self.log.db().await?, tenant, id.0, &types, Order::Asc, all).await?.rows;
         let mut versions: Vec<Item> = Vec::new();
         for recorded in read::recorded(&rows)? {
-            versions.extend(Item::evolve(versions.last().cloned(), &recorded));
+            let is_new_version = !matches!(recorded.event, Event::FileScanned { .. });
+            let before = if is_new_version { versions.last().cloned() } else { versions.pop() };
+            versions.extend(Item::evolve(before, &recorded));
         }
         Ok(versions)
     }
@@ -161,6 +164,7 @@ impl App {
             let old = self.versions(caller, id).await?.into_iter().find(|old| old.version == version);
             file = Item { name: file.name, ..old.ok_or(Rejection::NotFound("version"))? };
         }
+        self.check_released(&file).map_err(Rejection::from)?;
         let (blob, read) = file.blob.as_ref().zip(file.file_version()).ok_or(Rejection::NotFound("file"))?;
         let mut download = Download::of_file(&file, blob, fetch.conditions.answer(blob.size, blob.sha256));
         if let Some(range) = download.range().filter(|_| !fetch.headers_only) {

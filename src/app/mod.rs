@@ -13,6 +13,7 @@ mod preview;
 mod quota;
 pub mod rate;
 pub mod reports;
+mod scanning;
 mod shares;
 mod sign_in;
 pub mod sso;
@@ -76,7 +77,7 @@ impl App {
         let executable = std::env::current_exe().context("cannot find this program, which draws previews")?;
         let installation = log::database::prepare(&database, &mut keyring).await?;
         let log = Log::open(database);
-        let blobs = Blobs::new(Store::open(&settings)?, log.pool().clone());
+        let blobs = Blobs::new(Store::open(&settings)?, log.pool().clone(), settings.scanner());
         Ok(Arc::new(Self {
             installation,
             urls: Urls::new(&settings),

@@ -81,6 +81,7 @@ impl App {
     }
 
     fn source(&self, tenant: TenantId, file: &Item) -> Result<Source> {
+        self.check_released(file).map_err(Rejection::from)?;
         let blob = file.blob.clone().ok_or(Reason::FileNotFound)?;
         let medium = Medium::of(&blob.content_type);
         let medium =

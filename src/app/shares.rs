@@ -64,7 +64,8 @@ impl ShareView {
         let refuses = needs_page
             .map(|field| format!("This direct link refuses everybody, because {field} needs a page."));
         let deleted = self.target.deleted_at.map(|_| "What this link shares has been deleted.".to_owned());
-        [nothing_to_show, refuses, deleted].into_iter().flatten().collect()
+        let quarantined = self.target.check_released(false).err().map(|why| Rejection::from(why).to_string());
+        [quarantined, nothing_to_show, refuses, deleted].into_iter().flatten().collect()
     }
 }
 

@@ -113,7 +113,11 @@ impl App {
         let mut share = link.share.clone();
         loop {
             let (password, retry_after) = self.check_link_password(&share, guest).await?;
-            let attempt = Attempt { password, ..attempt_of(link, guest, item, intent.clone()) };
+            let attempt = Attempt {
+                password,
+                scanning: self.is_scanning(),
+                ..attempt_of(link, guest, item, intent.clone())
+            };
             let password_version = guest.password.as_ref().map(|_| share.password_version);
             let submission = Submission { tenant: link.tenant, share: share.id, password_version, attempt };
             match self.log.submit(submission).await? {
@@ -248,6 +252,7 @@ pub(super) fn attempt_of(link: &Link, guest: &Guest, item: Option<ItemId>, inten
         new_session: new_id(),
         password: PasswordCheck::Absent,
         item,
+        scanning: true,
         intent,
     }
 }

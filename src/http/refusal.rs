@@ -76,6 +76,8 @@ pub fn told(reason: Reason) -> Told {
             "This file is too large for this link",
             "Send a smaller one, or ask the sender to raise the limit.",
         ),
+        ScanPending => (409, "This file is still being checked for viruses", "Try again in a few minutes."),
+        Quarantined => (403, "This file did not pass the virus check", "Ask the sender for another copy."),
         FileTypeDenied => {
             (415, "This link does not take this type of file", "Send one of the types that its page lists.")
         }

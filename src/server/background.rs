@@ -29,6 +29,9 @@ impl Background {
         self.follow(AnalyticsFollower);
         self.every(App::TRANSFER_CHECK, "check transfers", async |app| app.cut_withdrawn_transfers().await);
         self.every(Duration::from_secs(5), "sweep uploads", async |app| app.sweep_uploads().await);
+        if self.app.is_scanning() {
+            self.every(Duration::from_secs(2), "scan files", async |app| app.scan_backlog().await);
+        }
         self.every(Duration::from_secs(5), "warn of expiries", async |app| app.warn_of_expiries().await);
         self.every(CLEAN_UP, "remove abandoned uploads", async |app| app.remove_abandoned_uploads().await);
         self.every(CLEAN_UP, "remove deleted files", async |app| app.remove_deleted_files().await);

@@ -15,6 +15,7 @@ use ipnet::IpNet;
 use url::Url;
 
 use crate::keyring::{Keyring, SecretKey};
+use crate::storage::clamd::{self, Clamd};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Settings")]
@@ -108,6 +109,14 @@ pub struct Settings {
     )]
     pub webhook_allow_nets: Networks,
 
+    /// tcp://host:port or unix:///path of ClamAV's daemon [default: no scanning]
+    #[arg(long, env = "SHARELOG_CLAMD", value_name = "URL")]
+    pub clamd: Option<clamd::Address>,
+
+    /// Larger files stay in quarantine; keep it within clamd's MaxFileSize
+    #[arg(long, env = "SHARELOG_CLAMD_MAX_MIB", value_name = "MIB", default_value = "25", value_parser = clap::value_parser!(u64).range(1..=2000))]
+    pub clamd_max_mib: u64,
+
     /// Switch off for load tests; the lockout after wrong passwords stays
     #[arg(long, env = "SHARELOG_RATE_LIMITS", value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     pub rate_limits: bool,
@@ -155,6 +164,10 @@ impl Settings {
             .clone()
             .or_else(default)
             .with_context(|| format!("cannot store files in {}", folder.display()))
+    }
+
+    pub fn scanner(&self) -> Option<Clamd> {
+        Some(Clamd { address: self.clamd.clone()?, max_size: self.clamd_max_mib << 20 })
     }
 
     pub fn keyring(&self) -> anyhow::Result<Keyring> {

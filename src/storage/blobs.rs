@@ -20,6 +20,7 @@ use sqlx::PgPool;
 use uuid::Uuid;
 
 use super::ByteStream;
+use super::clamd::Clamd;
 use super::store::Store;
 use crate::places::Places;
 use crate::working::litter;
@@ -35,6 +36,8 @@ const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
 const SIGN_OF_LIFE: Duration = Duration::from_secs(60);
 /// Each holds up to three parts in memory.
 const UPLOADS_PER_TENANT: usize = 128;
+/// How long an upload waits for its verdict. After that it is scanned in the background.
+const SCAN_WAIT: Duration = Duration::from_secs(20);
 /// Blobs up to this size are served from memory.
 const SMALL_BLOB: u64 = 256 << 10;
 const CACHE_BYTES: u64 = 32 << 20;
@@ -47,6 +50,7 @@ pub struct Blobs {
     /// Where each new blob is noted until an event names it.
     ledger: PgPool,
     uploads: Places,
+    pub scanner: Option<Clamd>,
 }
 
 /// Bytes to send.
@@ -65,10 +69,17 @@ impl Payload {
 }
 
 impl Blobs {
-    pub fn new(Store { objects, folder }: Store, ledger: PgPool) -> Self {
+    pub fn new(Store { objects, folder }: Store, ledger: PgPool, scanner: Option<Clamd>) -> Self {
         let weigh = |_: &BlobId, bytes: &Bytes| bytes.len() as u32 + 128;
         let small = moka::sync::Cache::builder().max_capacity(CACHE_BYTES).weigher(weigh).build();
-        Self { store: objects, small, folder, ledger, uploads: Places::for_each_tenant(UPLOADS_PER_TENANT) }
+        Self {
+            store: objects,
+            small,
+            folder,
+            ledger,
+            uploads: Places::for_each_tenant(UPLOADS_PER_TENANT),
+            scanner,
+        }
     }
 
     /// Stores a stream, in memory that does not grow with it. `name` is a hint to the content type.
@@ -108,7 +119,20 @@ impl Blobs {
         }
         upload.finish().await.map_err(Error::unavailable)?;
         let (sha256, content_type) = (Digest(hasher.finalize().into()), render::sniff(name, &start));
-        Ok(Blob { id, size, sha256, content_type, scan_status: ScanStatus::Skipped })
+        let blob =
+            Blob { id, size, sha256, content_type, scan_status: ScanStatus::Skipped, scan_finding: None };
+        Ok(self.scanned(tenant, blob).await)
+    }
+
+    async fn scanned(&self, tenant: TenantId, blob: Blob) -> Blob {
+        let Some(scanner) = &self.scanner else { return blob };
+        let scan = scanner.scan(blob.size, self.stream(tenant, &blob));
+        let (scan_status, scan_finding) = match tokio::time::timeout(SCAN_WAIT, scan).await {
+            Ok(Ok(verdict)) => verdict.into_parts(),
+            // The background scan tries again, and logs the cause.
+            Ok(Err(_)) | Err(_) => (ScanStatus::Pending, None),
+        };
+        Blob { scan_status, scan_finding, ..blob }
     }
 
     pub async fn read(&self, tenant: TenantId, blob: &Blob, range: Range<u64>) -> io::Result<Payload> {

@@ -1,6 +1,7 @@
 //! File contents: storing, packing and picturing them.
 
 pub mod blobs;
+pub mod clamd;
 mod parts;
 pub mod preview;
 pub mod store;

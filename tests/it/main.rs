@@ -11,5 +11,6 @@ mod notify;
 mod operations;
 mod rendering;
 mod rig;
+mod scanning;
 mod tenancy;
 mod zip_format;

@@ -96,6 +96,8 @@ pub struct Attempt {
     pub password: PasswordCheck,
     /// The file or folder that is asked for. `None` is the link's own target.
     pub item: Option<ItemId>,
+    /// Whether a virus scanner is set.
+    pub scanning: bool,
     pub intent: Intent,
 }
 

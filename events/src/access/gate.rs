@@ -181,7 +181,7 @@ impl<'a> Gate<'a> {
     ) -> Verdict {
         let admission = self.enter()?;
         refuse_if(self.rules.kind != Kind::Download, Reason::DownloadDisabled)?;
-        let item = self.item()?;
+        let item = self.released_item()?;
         let content = zip.or(item.file_version().map(Content::File)).ok_or(Reason::FileNotFound)?;
         let answer = conditions.answer(content.size(), content.key().tag);
         let Some(span) = answer.span(content.size()).filter(|_| !headers_only) else {
@@ -212,7 +212,7 @@ impl<'a> Gate<'a> {
     fn preview(&mut self, page: u32, thumbnail: bool, rendered: Option<Digest>) -> Verdict {
         let admission = self.enter()?;
         refuse_if(!self.rules.shows_previews(), Reason::PreviewDisabled)?;
-        let file = self.item()?.file_version().ok_or(Reason::FileNotFound)?;
+        let file = self.released_item()?.file_version().ok_or(Reason::FileNotFound)?;
         if let Some(rendered) = rendered {
             refuse_if(rendered != file.sha256, Reason::FileNotFound)?;
             self.record(Event::SharePreviewed { visitor: self.visitor(), admission, file, page, thumbnail });
@@ -294,6 +294,13 @@ impl<'a> Gate<'a> {
         let is_covered = lineage.last().is_some_and(|top| top.id == self.scene.share.target.id());
         refuse_if(!is_covered || lineage.iter().any(|item| item.deleted_at.is_some()), Reason::FileNotFound)?;
         Ok(&lineage[0])
+    }
+
+    /// The item that is asked for, if its bytes may leave.
+    fn released_item(&self) -> Result<&'a Item, Reason> {
+        let item = self.item()?;
+        item.check_released(self.attempt.scanning)?;
+        Ok(item)
     }
 
     fn admitted(&self) -> Option<&'a Session> {

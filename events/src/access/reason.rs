@@ -44,4 +44,6 @@ reasons! {
     UploadDisabled = "upload_disabled",
     FileTooLarge = "file_too_large",
     FileTypeDenied = "file_type_denied",
+    ScanPending = "scan_pending",
+    Quarantined = "quarantined",
 }

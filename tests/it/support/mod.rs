@@ -1,6 +1,7 @@
 //! The test rig: real services on loopback, and the means to break them.
 
 pub mod browser;
+pub mod clamd;
 pub mod client;
 pub mod hooks;
 pub mod nats;

@@ -1,0 +1,141 @@
+//! The scan gate: where there is a virus scanner, no byte of a file leaves until it is found clean.
+
+use serde::{Deserialize, Serialize};
+
+use crate::access::Reason;
+use crate::item::{Blob, Item};
+use crate::{BlobId, Event, Rejection};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ScanStatus {
+    /// No scanner was set when the file was stored.
+    Skipped,
+    /// The scanner has yet to answer.
+    Pending,
+    Clean,
+    Infected,
+    /// The scanner cannot look at all of it.
+    Unscannable,
+}
+
+/// What a scanner said.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Clean,
+    /// With the signature's name.
+    Infected(String),
+    /// With the cause.
+    Unscannable(String),
+}
+
+impl Verdict {
+    pub fn into_parts(self) -> (ScanStatus, Option<String>) {
+        match self {
+            Self::Clean => (ScanStatus::Clean, None),
+            Self::Infected(signature) => (ScanStatus::Infected, Some(signature)),
+            Self::Unscannable(cause) => (ScanStatus::Unscannable, Some(cause)),
+        }
+    }
+}
+
+/// Why bytes are kept from everybody.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quarantine {
+    Pending,
+    Blocked,
+}
+
+impl Blob {
+    /// `scanning` says that a scanner is set. Taking it away releases only what it never saw.
+    pub fn check_released(&self, scanning: bool) -> Result<(), Quarantine> {
+        match self.scan_status {
+            ScanStatus::Clean => Ok(()),
+            ScanStatus::Skipped if !scanning => Ok(()),
+            ScanStatus::Skipped | ScanStatus::Pending => Err(Quarantine::Pending),
+            ScanStatus::Infected | ScanStatus::Unscannable => Err(Quarantine::Blocked),
+        }
+    }
+}
+
+impl Item {
+    /// A folder is never in quarantine.
+    pub fn check_released(&self, scanning: bool) -> Result<(), Quarantine> {
+        self.blob.as_ref().map_or(Ok(()), |blob| blob.check_released(scanning))
+    }
+
+    /// A verdict on bytes that the file no longer has says nothing about it.
+    pub fn record_scan(&self, scanned: BlobId, verdict: Verdict) -> Option<Event> {
+        let blob = self.blob.as_ref().filter(|blob| blob.id == scanned)?;
+        let (status, finding) = verdict.into_parts();
+        let is_news = (status, &finding) != (blob.scan_status, &blob.scan_finding);
+        is_news.then_some(Event::FileScanned { file: self.file_version()?, status, finding })
+    }
+}
+
+impl From<Quarantine> for Reason {
+    fn from(quarantine: Quarantine) -> Self {
+        match quarantine {
+            Quarantine::Pending => Self::ScanPending,
+            Quarantine::Blocked => Self::Quarantined,
+        }
+    }
+}
+
+impl From<Quarantine> for Rejection {
+    fn from(quarantine: Quarantine) -> Self {
+        let detail = match quarantine {
+            Quarantine::Pending => "This file is not ready: it has yet to be scanned for viruses.",
+            Quarantine::Blocked => "This file is in quarantine: the virus scanner did not find it clean.",
+        };
+        Self::conflict(Reason::from(quarantine).code(), detail)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::access::Intent;
+    use crate::testing::{FILE, FOLDER, Story};
+
+    fn scan(story: &mut Story, blob: uuid::Uuid, verdict: Verdict) -> Vec<&'static str> {
+        let event = story.state::<Item>(FILE).record_scan(blob.into(), verdict);
+        story.append(FILE, event);
+        story.appended()
+    }
+
+    #[test]
+    fn a_file_from_before_the_scanner_waits_for_it() {
+        let file: Item = Story::new().state(FILE);
+        assert_eq!(file.check_released(false), Ok(()));
+        assert_eq!(file.check_released(true), Err(Quarantine::Pending));
+    }
+
+    #[test]
+    fn only_a_new_verdict_on_the_present_bytes_is_recorded() {
+        let mut story = Story::new();
+        assert!(scan(&mut story, FOLDER, Verdict::Clean).is_empty());
+        assert_eq!(scan(&mut story, FILE, Verdict::Clean), ["file.scanned"]);
+        assert!(scan(&mut story, FILE, Verdict::Clean).is_empty());
+        assert_eq!(story.state::<Item>(FILE).check_released(true), Ok(()));
+    }
+
+    #[test]
+    fn a_finding_closes_the_gate_to_those_who_are_in() {
+        let mut story = Story::sharing(json!({}));
+        let mut guest = story.admit();
+        scan(&mut story, FILE, Verdict::Infected("Marker".into()));
+        let download = Intent::Download {
+            zip: None,
+            conditions: Default::default(),
+            headers_only: false,
+            can_wait: false,
+        };
+        for intent in [download, Intent::Preview { page: 1, thumbnail: false, rendered: None }] {
+            assert_eq!(story.attempt(&mut guest, intent), Err(Reason::Quarantined));
+        }
+        assert_eq!(story.usage().downloads, 0);
+    }
+}
