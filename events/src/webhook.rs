@@ -111,6 +111,12 @@ impl Webhook {
         self.disabled.is_none().then(|| Event::WebhookDisabled { cause: cause.to_owned() })
     }
 
+    pub fn check_enabled(&self) -> Result<(), Rejection> {
+        let refusal =
+            || Rejection::conflict("webhook_disabled", "This webhook is switched off. Switch it on first.");
+        self.disabled.as_ref().map_or(Ok(()), |_| Err(refusal()))
+    }
+
     pub fn enable(&self) -> Option<Event> {
         self.disabled.is_some().then_some(Event::WebhookEnabled {})
     }

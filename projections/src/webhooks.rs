@@ -3,6 +3,8 @@
 use events::TenantId;
 use events::webhook::Webhook;
 use sqlx::PgConnection;
+use sqlx::types::Json;
+use uuid::Uuid;
 
 use crate::Snapshot;
 use crate::snapshot::states;
@@ -20,4 +22,16 @@ pub async fn list(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<Vec<W
     .fetch_all(db)
     .await
     .map(states)
+}
+
+/// The endpoints of these tenants that are sent events.
+pub async fn active(db: &mut PgConnection, tenants: &[TenantId]) -> sqlx::Result<Vec<(TenantId, Webhook)>> {
+    let rows: Vec<(Uuid, Json<Webhook>)> = sqlx::query_as(
+        r#"SELECT tenant_id, state FROM webhooks
+           WHERE tenant_id = ANY($1) AND state @> '{"deleted": false, "disabled": null}'"#,
+    )
+    .bind(tenants.iter().map(|tenant| tenant.0).collect::<Vec<_>>())
+    .fetch_all(db)
+    .await?;
+    Ok(rows.into_iter().map(|(tenant, endpoint)| (tenant.into(), endpoint.0)).collect())
 }

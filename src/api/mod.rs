@@ -4,6 +4,7 @@ mod account;
 mod files;
 mod folders;
 mod idempotency;
+mod notices;
 mod openapi;
 mod reports;
 mod shares;
@@ -12,6 +13,7 @@ mod sso;
 mod tenant;
 mod uploads;
 mod users;
+mod webhooks;
 
 use std::sync::Arc;
 
@@ -47,6 +49,8 @@ fn routes() -> Routes {
         .merge(folders::routes())
         .merge(shares::routes())
         .merge(reports::routes())
+        .merge(notices::routes())
+        .merge(webhooks::routes())
 }
 
 pub fn router(app: &Arc<App>) -> Router {

@@ -13,6 +13,7 @@ use uuid::Uuid;
 use super::{Auth, Created, List, Routes, created};
 use crate::Result;
 use crate::app::ShareView;
+use crate::app::notices::MailStatus;
 use crate::http::AppState;
 use crate::http::extract::{Json, PageQuery, Paged, Path, Query};
 
@@ -67,6 +68,8 @@ pub struct ShareOut {
     notify: NotifyFields,
     /// Whom this link was mailed to.
     recipient: Option<Email>,
+    /// Whether that mail has gone out.
+    mail: Option<MailStatus>,
     /// The same for all links that were mailed in one call.
     batch_id: Option<Uuid>,
     view_count: u64,
@@ -82,7 +85,7 @@ pub struct ShareOut {
 impl From<ShareView> for ShareOut {
     fn from(view: ShareView) -> Self {
         let warnings = view.warnings();
-        let ShareView { share, usage, target, status, slug, url, .. } = view;
+        let ShareView { share, usage, target, status, slug, url, mail, .. } = view;
         let rules = share.rules;
         let text = |text: &Option<Personal<String>>| text.as_ref().and_then(Personal::get).cloned();
         Self {
@@ -121,6 +124,7 @@ impl From<ShareView> for ShareOut {
             allowed_extensions: rules.allowed_extensions,
             notify: (&rules.notify).into(),
             recipient: share.mailing.as_ref().and_then(|mailing| mailing.recipient.get()).cloned(),
+            mail,
             batch_id: share.mailing.map(|mailing| mailing.batch_id),
             view_count: usage.views,
             download_count: usage.downloads,

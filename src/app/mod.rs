@@ -6,6 +6,7 @@ mod cleanup;
 mod download;
 mod drop_box;
 mod files;
+pub mod notices;
 pub mod overview;
 pub mod passwords;
 mod policy;
@@ -23,6 +24,7 @@ pub mod uploads;
 mod urls;
 mod users;
 mod visit;
+pub mod webhooks;
 
 use std::sync::Arc;
 

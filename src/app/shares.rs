@@ -16,6 +16,7 @@ use projections::shares::{self, Filter, Listed};
 use projections::{Page, Paging, Snapshot};
 use uuid::Uuid;
 
+use super::notices::{MailStatus, add_mail_status};
 use super::policy::blocked_files;
 use super::{App, new_id};
 use crate::keyring::{Purpose, random_text};
@@ -38,6 +39,8 @@ pub struct ShareView {
     pub slug: Option<String>,
     /// `None` if the token is not kept, or the caller may not have it.
     pub url: Option<String>,
+    /// For a link that is mailed to its recipient.
+    pub mail: Option<MailStatus>,
 }
 
 impl ShareView {
@@ -175,8 +178,11 @@ impl App {
         filter.owner = caller.confined_to().or(filter.owner);
         filter.origin = caller.origin.confined_to().or(filter.origin);
         let now = clock::now();
-        let page = shares::list(&mut *self.log.db().await?, caller.tenant, &filter, paging, now).await?;
-        page.try_map(|listed| self.view(caller, listed, now))
+        let mut db = self.log.db().await?;
+        let page = shares::list(&mut db, caller.tenant, &filter, paging, now).await?;
+        let mut page = page.try_map(|listed| self.view(caller, listed, now))?;
+        add_mail_status(&mut db, caller.tenant, &mut page.rows).await?;
+        Ok(page)
     }
 
     /// The URL that recipients open, if its token is kept.
@@ -252,7 +258,9 @@ impl App {
     async fn view_in(&self, unit: &mut Unit, caller: &Caller, id: ShareId) -> Result<ShareView> {
         let share: Share = unit.get(id).await?;
         let listed = Listed { usage: unit.get(id).await?, target: unit.get(share.target.id()).await?, share };
-        self.view(caller, listed, unit.now)
+        let mut view = self.view(caller, listed, unit.now)?;
+        add_mail_status(unit.db(), caller.tenant, std::slice::from_mut(&mut view)).await?;
+        Ok(view)
     }
 
     pub(super) fn view(
@@ -269,6 +277,7 @@ impl App {
             token: None,
             slug: None,
             url: None,
+            mail: None,
         };
         // With a link in hand, an auditor could spend its caps or upload through it.
         if Scope::SharesWrite.is_open_to(caller.role) {

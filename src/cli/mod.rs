@@ -12,6 +12,7 @@ mod serve;
 mod share;
 mod tenant;
 mod upload;
+mod worker;
 
 use std::process::ExitCode;
 
@@ -25,6 +26,8 @@ use tracing::level_filters::LevelFilter;
 enum Command {
     /// Run the server
     Serve(serve::Args),
+    /// Send mail or webhooks, in a process of its own
+    Worker(worker::Args),
     /// Upload a file or folder to a running server, and print its link
     Share(share::Args),
     /// Manage tenants
@@ -71,6 +74,7 @@ impl Command {
     async fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Serve(args) => serve::run(args).await,
+            Self::Worker(args) => worker::run(args).await,
             Self::Share(args) => share::run(args).await,
             Self::Tenant(command) => tenant::run(command).await,
             Self::Key(command) => key::run(command).await,

@@ -10,12 +10,14 @@ use tokio_util::sync::CancellationToken;
 use super::installation::Database;
 use crate::Error;
 use crate::app::{App, NewTenant};
-use crate::embedded::Postgres;
+use crate::embedded::{Nats, Postgres};
 use crate::keyring::random_text;
 use crate::log::head::Head;
+use crate::notify::NatsSettings;
 use crate::server::background::Background;
 use crate::server::{self, listener};
 use crate::settings::Settings;
+use crate::working::deliveries::Channel;
 
 const FIRST_TENANT: &str = "Sharelog";
 
@@ -29,6 +31,9 @@ pub struct Args {
         default_value = "admin@sharelog.localhost"
     )]
     admin_email: String,
+    /// Leave mail and webhooks to `sharelog worker`
+    #[arg(long, env = "SHARELOG_NO_WORKERS", value_name = "true|false", value_parser = clap::builder::BoolishValueParser::new())]
+    no_workers: bool,
     #[command(flatten)]
     settings: Settings,
 }
@@ -51,13 +56,27 @@ async fn serve(
     socket: TcpListener,
     stop: CancellationToken,
 ) -> anyhow::Result<()> {
+    let (nats, embedded_nats) = find_nats(&args.settings).await?;
     let background = Background::new(app);
     server::scrape::start(app, &background)?;
+    background.start_notices(nats, if args.no_workers { &[] } else { &Channel::ALL })?;
     background.start_upkeep();
     welcome(app, &args.admin_email).await?;
     listener::serve(socket, server::router(app), app.clone(), stop).await;
     background.stop().await;
+    if let Some(nats) = embedded_nats {
+        nats.stop().await;
+    }
     Ok(())
+}
+
+/// Starts the embedded nats-server, if no other is set.
+async fn find_nats(settings: &Settings) -> anyhow::Result<(NatsSettings, Option<Nats>)> {
+    if let Some(external) = NatsSettings::external(settings)? {
+        return Ok((external, None));
+    }
+    let nats = Nats::start(&settings.data_dir).await?;
+    Ok((NatsSettings::embedded(&nats.address())?, Some(nats)))
 }
 
 /// Cancelled on SIGTERM or Ctrl-C.

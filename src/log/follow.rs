@@ -20,13 +20,16 @@ const BATCH_TENANTS: i64 = 250;
 const POLL: Duration = Duration::from_millis(200);
 /// Under load, a follower rests this long for each event it just read, so that batches grow.
 const REST_PER_EVENT: Duration = Duration::from_micros(500);
-const LONGEST_REST: Duration = Duration::from_millis(200);
 const RETRY: Duration = Duration::from_secs(1);
 const REPORT_PATIENCE: Duration = Duration::from_secs(2);
 
 pub trait Follower: Send + Sync {
     /// The name under which its positions are kept.
     const NAME: &'static str;
+    /// The most that it rests under load, and so how far behind it may then be.
+    const LONGEST_REST: Duration = Duration::from_millis(200);
+    /// An SQL condition, as for [`read::ranges_where`]. Events that fail it are passed over unread.
+    const WANTS: &'static str = "true";
 
     /// Runs in the transaction that moves the positions, so it takes effect exactly once.
     /// Each tenant's rows are together and in order.
@@ -60,7 +63,7 @@ impl Log {
                     Ok(Round { more: true, .. }) => {}
                     Ok(Round { events, .. }) => {
                         tenants_at_once = BATCH_TENANTS;
-                        sleep((REST_PER_EVENT * events as u32).min(LONGEST_REST)).await;
+                        sleep((REST_PER_EVENT * events as u32).min(F::LONGEST_REST)).await;
                         let _ = timeout(POLL, appended.changed()).await;
                     }
                     Err(error) => {
@@ -120,7 +123,7 @@ impl Log {
         let ranges: Vec<_> = positions.iter().map(range).collect();
         taken.extend(positions.iter().map(|(tenant, _)| *tenant));
 
-        let rows = read::ranges(&mut transaction, &ranges).await?;
+        let rows = read::ranges_where(&mut transaction, &ranges, F::WANTS).await?;
         follower.apply(&mut transaction, &rows).await?;
         sqlx::query(
             "UPDATE positions SET next_seq = moved.next_seq FROM unnest($1, $2) AS moved (tenant_id, next_seq)
@@ -134,7 +137,8 @@ impl Log {
         transaction.commit().await?;
         follower.committed();
         let cut_short = ranges.iter().any(|(tenant, range)| range.end < heads[&tenant.0]);
-        Ok(Round { events: rows.len(), more: cut_short || ranges.len() as i64 == limit })
+        let events = ranges.iter().map(|(_, range)| (range.end - range.start) as usize).sum();
+        Ok(Round { events, more: cut_short || ranges.len() as i64 == limit })
     }
 
     /// Waits briefly for a follower to reach the present head, so that a report shows what just

@@ -80,6 +80,11 @@ impl Log {
         found(self.find(tenant, id).await?)
     }
 
+    pub async fn event(&self, tenant: TenantId, seq: i64) -> Result<read::Row> {
+        let mut rows = read::numbered(&mut *self.db().await?, tenant, &[seq]).await?;
+        Ok(rows.pop().ok_or(Rejection::NotFound("event"))?)
+    }
+
     /// Puts an attempt to the gate. Its events are committed before this returns.
     pub async fn submit(&self, submission: Submission) -> Result<Outcome> {
         self.writer.submit(submission).await

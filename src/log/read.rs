@@ -59,10 +59,21 @@ pub fn recorded(rows: &[Row]) -> Result<Vec<Recorded>> {
 
 /// Stretches of several tenants' logs, each in order.
 pub async fn ranges(db: &mut PgConnection, ranges: &[(TenantId, Range<i64>)]) -> Result<Vec<Row>> {
-    Ok(sqlx::query_as(
-        "SELECT found.* FROM unnest($1, $2, $3) AS wanted (tenant_id, first, past),
-         LATERAL (SELECT * FROM events WHERE tenant_id = wanted.tenant_id AND seq >= first AND seq < past ORDER BY seq) found",
-    )
+    ranges_where(db, ranges, "true").await
+}
+
+/// Only the events that meet a condition on their columns and on `wanted.tenant_id`.
+pub async fn ranges_where(
+    db: &mut PgConnection,
+    ranges: &[(TenantId, Range<i64>)],
+    condition: &'static str,
+) -> Result<Vec<Row>> {
+    Ok(sqlx::query_as(AssertSqlSafe(format!(
+        "SELECT found.* FROM unnest($1, $2, $3) AS wanted (tenant_id, first, past), LATERAL (
+             SELECT * FROM events WHERE tenant_id = wanted.tenant_id AND seq >= first AND seq < past AND ({condition})
+             ORDER BY seq
+         ) found"
+    )))
     .bind(ranges.iter().map(|(tenant, _)| tenant.0).collect::<Vec<_>>())
     .bind(ranges.iter().map(|(_, range)| range.start).collect::<Vec<_>>())
     .bind(ranges.iter().map(|(_, range)| range.end).collect::<Vec<_>>())

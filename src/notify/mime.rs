@@ -19,6 +19,7 @@ pub struct Mail {
     /// Makes the Message-ID, so keep it for every attempt.
     pub id: Uuid,
     pub to: String,
+    pub reply_to: Option<String>,
     pub subject: String,
     pub text: String,
     pub html: String,
@@ -34,6 +35,9 @@ pub fn compose(from: &Mailbox, mail: &Mail) -> Result<Message> {
         .message_id(Some(format!("<{}@{}>", mail.id, from.email.domain())))
         .raw_header(subject(&mail.subject))
         .raw_header(header("Auto-Submitted", "auto-generated"));
+    if let Some(Ok(address)) = mail.reply_to.as_deref().map(mailbox) {
+        message = message.reply_to(address);
+    }
     if let Some(url) = &mail.unsubscribe_url {
         let url = Url::parse(url).context("the unsubscribe link is not a URL")?;
         message = message

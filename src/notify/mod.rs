@@ -1,8 +1,61 @@
-//! Telling owners what happened, by mail and by webhook.
+//! Telling people what happened, by mail and by webhook.
+//!
+//! The [`relay`] follows the log and stores deliveries, the [`queue`] publishes those that are due to
+//! JetStream, and a [`worker`] of each channel sends them. To add a mail, see [`letters`].
 
 pub mod address_guard;
+mod email_worker;
+mod gather;
+pub mod letter;
+mod letters;
 mod mime;
+mod nats_settings;
+mod queue;
+mod relay;
+mod schedule;
 pub mod signature;
 pub mod smtp;
 mod smtp_url;
 pub mod webhook_client;
+mod webhook_worker;
+mod worker;
+
+use std::sync::Arc;
+
+pub use email_worker::mailer;
+pub use nats_settings::NatsSettings;
+pub use queue::Queue;
+pub use relay::Relay;
+use tokio_util::sync::CancellationToken;
+use webhook_client::WebhookClient;
+use worker::Worker;
+
+use crate::app::App;
+use crate::working::deliveries::Channel;
+
+/// Publishes what is due, and runs a worker for each of `channels`, until `stop`.
+/// Settings that cannot work fail here, before anything runs.
+pub fn deliver(
+    app: Arc<App>,
+    queue: Arc<Queue>,
+    channels: &[Channel],
+    stop: CancellationToken,
+) -> anyhow::Result<impl Future<Output = ()> + use<>> {
+    let settings = &app.settings;
+    let mailer = channels.contains(&Channel::Email).then(|| mailer(settings)).transpose()?;
+    let client =
+        channels.contains(&Channel::Webhook).then(|| WebhookClient::new(&settings.webhook_allow_nets.0));
+    let client = client.transpose()?;
+    if mailer.is_some() && settings.smtp_url.is_none() {
+        tracing::info!("no SMTP server is set, so mail is saved in {}", settings.mail_folder().display());
+    }
+    Ok(async move {
+        let mail = mailer.map(|mailer| Worker::run(app.clone(), queue.clone(), mailer, stop.clone()));
+        let webhooks = client.map(|client| Worker::run(app.clone(), queue.clone(), client, stop.clone()));
+        tokio::join!(
+            stop.run_until_cancelled(queue.run(&app.log)),
+            futures_util::future::OptionFuture::from(mail),
+            futures_util::future::OptionFuture::from(webhooks),
+        );
+    })
+}

@@ -9,6 +9,8 @@ use tokio_util::task::TaskTracker;
 use crate::app::App;
 use crate::app::reports::AnalyticsFollower;
 use crate::log::follow::Follower;
+use crate::notify::{self, NatsSettings, Queue, Relay};
+use crate::working::deliveries::Channel;
 use crate::{Result, working};
 
 const CLEAN_UP: Duration = Duration::from_secs(60);
@@ -36,6 +38,14 @@ impl Background {
         self.every(CLEAN_UP, "remove abandoned uploads", async |app| app.remove_abandoned_uploads().await);
         self.every(CLEAN_UP, "remove deleted files", async |app| app.remove_deleted_files().await);
         self.every(Duration::from_secs(60), "sweep", async |app| Ok(working::sweep(app.log.pool()).await?));
+    }
+
+    /// Starts the relay, and a worker for each of `channels`. It does not wait for NATS.
+    pub fn start_notices(&self, nats: NatsSettings, channels: &[Channel]) -> anyhow::Result<()> {
+        let queue = Queue::new(nats, self.app.installation);
+        self.tasks.spawn(notify::deliver(self.app.clone(), queue.clone(), channels, self.stop.clone())?);
+        self.follow(Relay::new(queue, self.app.settings.notify_window));
+        Ok(())
     }
 
     /// `task` must end soon after its token is cancelled.

@@ -44,9 +44,25 @@ pub struct Settings {
     #[arg(long, env = "SHARELOG_DATABASE_URL", value_name = "URL", hide_env_values = true)]
     pub database_url: Option<String>,
 
-    /// nats://host:port [default: an embedded nats-server]
+    /// nats://host:port or tls://host:port, with commas between several, and user:password@ or token@ if needed [default: an embedded nats-server]
     #[arg(long, env = "SHARELOG_NATS_URL", value_name = "URL", hide_env_values = true)]
     pub nats_url: Option<String>,
+
+    /// How many servers of a NATS cluster keep a copy of the queue
+    #[arg(long, env = "SHARELOG_NATS_REPLICAS", value_name = "COUNT", default_value = "1", value_parser = clap::value_parser!(u8).range(1..=5))]
+    pub nats_replicas: u8,
+
+    /// A PEM file with the authority that signed the NATS servers' certificates
+    #[arg(long, env = "SHARELOG_NATS_CA_FILE", value_name = "FILE")]
+    pub nats_ca_file: Option<PathBuf>,
+
+    /// A PEM file with a client certificate to show to NATS
+    #[arg(long, env = "SHARELOG_NATS_CERT_FILE", value_name = "FILE")]
+    pub nats_cert_file: Option<PathBuf>,
+
+    /// A PEM file with that certificate's private key
+    #[arg(long, env = "SHARELOG_NATS_KEY_FILE", value_name = "FILE")]
+    pub nats_key_file: Option<PathBuf>,
 
     /// file:///path or s3://bucket/prefix [default: a folder in the data folder]
     #[arg(long, env = "SHARELOG_STORAGE_URL", value_name = "URL", value_parser = storage_url)]
@@ -168,6 +184,11 @@ impl Settings {
 
     pub fn scanner(&self) -> Option<Clamd> {
         Some(Clamd { address: self.clamd.clone()?, max_size: self.clamd_max_mib << 20 })
+    }
+
+    /// Where mail is saved when no SMTP server is set.
+    pub fn mail_folder(&self) -> PathBuf {
+        self.data_dir.join("mail")
     }
 
     pub fn keyring(&self) -> anyhow::Result<Keyring> {

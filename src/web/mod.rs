@@ -6,6 +6,7 @@ mod layout;
 mod logo;
 mod page;
 mod recipient;
+mod unsubscribe;
 
 use std::sync::Arc;
 
@@ -20,7 +21,11 @@ use crate::http::problem::Problem;
 use crate::http::{AppState, Router};
 
 pub fn router(app: &Arc<App>) -> Router {
-    Router::new().merge(assets::router()).merge(logo::router()).merge(recipient::router(app))
+    Router::new()
+        .merge(assets::router())
+        .merge(logo::router())
+        .merge(recipient::router(app))
+        .merge(unsubscribe::router())
 }
 
 pub async fn not_found(app: AppState, headers: HeaderMap) -> Response {

@@ -1,5 +1,6 @@
 //! Short-lived state that all nodes share, and that is no part of the record.
 
+pub mod deliveries;
 pub mod litter;
 pub mod requests;
 pub mod throttle;
@@ -9,6 +10,7 @@ use sqlx::PgPool;
 
 /// Removes the rows that have expired.
 pub async fn sweep(pool: &PgPool) -> sqlx::Result<()> {
+    deliveries::progress::sweep(pool).await?;
     let sql = "DELETE FROM throttles WHERE resets_at < now(); DELETE FROM requests WHERE expires_at < now()";
     sqlx::raw_sql(sql).execute(pool).await.map(drop)
 }

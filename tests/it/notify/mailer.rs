@@ -28,6 +28,7 @@ fn mail() -> Mail {
     Mail {
         id: Uuid::new_v4(),
         to: "owner@acme.test".into(),
+        reply_to: None,
         subject: "Résumé.pdf was downloaded".into(),
         text: "Résumé.pdf\n.\nwas downloaded".into(),
         html: "<p>Résumé.pdf was downloaded</p>".into(),

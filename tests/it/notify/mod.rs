@@ -1,4 +1,65 @@
 //! Mail and webhooks.
 
+mod activity;
 mod mailer;
+mod outages;
+mod recipients;
+mod smtp;
+mod unsubscribe;
 mod webhook_client;
+mod webhooks;
+mod workers;
+
+use serde_json::{Value, json};
+
+use crate::support::{Owner, Server, Share, text, until};
+
+/// A direct link whose owner hears of each download. One GET is one download.
+async fn watched_link(owner: &Owner, name: &str) -> Share {
+    owner
+        .share_file(name, "content", json!({ "delivery": "attachment", "notify": { "download": true } }))
+        .await
+}
+
+async fn notices(owner: &Owner, share: &Share) -> Vec<Value> {
+    owner.list(&format!("{}/notices", share.path)).await
+}
+
+/// Returns the endpoint's route and its secret.
+async fn subscribe(owner: &Owner, url: &str, events: &str) -> (String, String) {
+    let made = owner.post("/v1/webhooks", json!({ "url": url, "events": events })).await.expect(201).json();
+    (format!("/v1/webhooks/{}", text(&made["id"])), text(&made["secret"]))
+}
+
+async fn count(server: &Server, sql: &'static str) -> i64 {
+    sqlx::query_scalar(sql).fetch_one(server.database.pool()).await.unwrap()
+}
+
+/// Waits until the relay has read the whole log.
+async fn relayed(server: &Server) {
+    let behind = "SELECT count(*) FROM heads WHERE NOT EXISTS (SELECT FROM positions
+                  WHERE (tenant_id, follower, next_seq) = (heads.tenant_id, 'relay', heads.next_seq))";
+    until("the relay is at the head", async || count(server, behind).await == 0).await;
+}
+
+/// Waits until all that is due has been tried.
+async fn settled(server: &Server) {
+    relayed(server).await;
+    let due = "SELECT count(*) FROM deliveries WHERE finished_at IS NULL AND due_at <= now()";
+    until("no delivery is due", async || count(server, due).await == 0).await;
+}
+
+/// Skips the wait for a window's end, a summary or a retry.
+async fn hurry(server: &Server) {
+    settled(server).await;
+    let sql = "UPDATE deliveries SET due_at = now() WHERE stage = 'waiting'";
+    sqlx::query(sql).execute(server.database.pool()).await.unwrap();
+    settled(server).await;
+}
+
+#[track_caller]
+fn assert_says(text: &str, pieces: &[&str]) {
+    for piece in pieces {
+        assert!(text.contains(piece), "no {piece:?} in:\n{text}");
+    }
+}

@@ -12,12 +12,19 @@ use super::until;
 pub struct Nats {
     process: Option<Child>,
     port: Port,
+    flags: Vec<String>,
     scratch: Scratch,
 }
 
 impl Nats {
     pub async fn start() -> Self {
-        let mut nats = Self { process: None, port: Port::reserve(), scratch: Scratch::create() };
+        Self::start_with(&[]).await
+    }
+
+    /// With further flags for nats-server.
+    pub async fn start_with(flags: &[&str]) -> Self {
+        let flags = flags.iter().map(ToString::to_string).collect();
+        let mut nats = Self { process: None, port: Port::reserve(), flags, scratch: Scratch::create() };
         nats.restart().await;
         nats
     }
@@ -42,7 +49,7 @@ impl Nats {
         self.stop();
         let mut command = Command::new(nats_server().unwrap());
         command.args(["--jetstream", "--addr", "127.0.0.1", "--port", &self.port().to_string()]);
-        command.arg("--store_dir").arg(self.scratch.path().join("store"));
+        command.arg("--store_dir").arg(self.scratch.path().join("store")).args(&self.flags);
         let process = self.process.insert(self.scratch.spawn(&mut command));
         until("nats-server is ready", async || {
             assert!(process.try_wait().unwrap().is_none(), "nats-server stopped:\n{}", self.scratch.output());

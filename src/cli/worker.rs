@@ -1,0 +1,31 @@
+//! `sharelog worker`
+
+use super::installation::administer;
+use super::serve::stop_signal;
+use crate::embedded::Nats;
+use crate::notify::{self, NatsSettings, Queue};
+use crate::settings::Settings;
+use crate::working::deliveries::Channel;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// What this worker sends
+    channel: Channel,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub async fn run(Args { channel, settings }: Args) -> anyhow::Result<()> {
+    let stop = stop_signal()?;
+    let nats = match NatsSettings::external(&settings)? {
+        Some(external) => external,
+        None => NatsSettings::embedded(&Nats::running(&settings.data_dir)?)?,
+    };
+    administer(settings, async |app| {
+        let work = notify::deliver(app.clone(), Queue::new(nats, app.installation), &[channel], stop)?;
+        tracing::info!("the {} worker is running", channel.name());
+        work.await;
+        Ok(())
+    })
+    .await
+}

@@ -1,0 +1,83 @@
+//! Every mail that Sharelog sends.
+//!
+//! To mail an event, give it an arm in [`audience`] and one in [`write`]. The function that writes it
+//! returns a [`Letter`], or [`obsolete`] if there is no longer anything to say.
+
+mod access;
+mod activity;
+mod endpoint;
+mod recipient;
+
+use events::input::Email;
+use events::tenant::Tenant;
+use events::user::User;
+use events::{Actor, Event, Recorded, Time};
+
+use super::letter::Letter;
+use super::worker::obsolete;
+use crate::app::App;
+use crate::working::deliveries::{Delivery, Kind};
+use crate::{Result, format};
+
+/// Who gets a mail about an event.
+pub enum Audience {
+    /// One person, whose address the letter finds.
+    One,
+    /// The recipient of a mailed link. The owner sees how the delivery went.
+    Recipient,
+    /// Each admin. [`Desk::reader`] says whose copy is being written.
+    Admins,
+}
+
+pub fn audience(recorded: &Recorded) -> Option<Audience> {
+    match &recorded.event {
+        Event::ShareCreated { mailing: Some(_), .. } => Some(Audience::Recipient),
+        Event::ShareCodeSent { .. } => Some(Audience::One),
+        Event::WebhookDisabled { .. } if recorded.actor == Actor::System => Some(Audience::Admins),
+        _ => None,
+    }
+}
+
+pub async fn write(app: &App, delivery: &Delivery) -> Result<Letter> {
+    let desk = &Desk { app, tenant: app.tenant(delivery.tenant).await?, delivery };
+    if matches!(delivery.kind, Kind::Activity | Kind::Expiry | Kind::Digest) {
+        return activity::write(desk).await;
+    }
+    let recorded = app.log.event(delivery.tenant, delivery.seq).await?.recorded()?;
+    match &recorded.event {
+        Event::ShareCreated { .. } => recipient::link(desk, recorded.stream.into()).await,
+        Event::ShareCodeSent { visitor, code, expires_at, .. } => {
+            recipient::code(desk, visitor, code, *expires_at)
+        }
+        Event::WebhookDisabled { cause } => endpoint::disabled(desk, &recorded, cause).await,
+        _ => Err(obsolete("This version of Sharelog has no mail for the event.")),
+    }
+}
+
+/// What the writer of a letter has at hand.
+struct Desk<'a> {
+    app: &'a App,
+    tenant: Tenant,
+    delivery: &'a Delivery,
+}
+
+impl Desk<'_> {
+    /// Starts a letter from the tenant. `to` is `None` where the address was erased.
+    fn letter(&self, to: Option<&Email>, subject: impl Into<String>) -> Result<Letter> {
+        Ok(Letter::new(to.ok_or_else(|| obsolete("The address was erased."))?, &self.tenant.name, subject))
+    }
+
+    /// The user who gets this copy of a mail to [`Audience::Admins`].
+    async fn reader(&self) -> Result<User> {
+        self.get(self.delivery.reader.unwrap_or_default().into()).await
+    }
+
+    async fn get<E: projections::Snapshot>(&self, id: E::Id) -> Result<E> {
+        self.app.log.get(self.tenant.id, id).await
+    }
+
+    /// In the tenant's zone, which it names.
+    fn time(&self, time: Time) -> String {
+        format::time(time, self.tenant.timezone)
+    }
+}

@@ -1,0 +1,107 @@
+//! Follows the log, and stores a delivery for everybody who is to hear of an event.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use events::TenantId;
+use projections::{people, webhooks};
+use sqlx::PgConnection;
+
+use super::gather::gather;
+use super::letters::{self, Audience};
+use super::queue::Queue;
+use crate::Result;
+use crate::log::follow::Follower;
+use crate::log::read::Row;
+use crate::working::deliveries::{self, FOLLOWER, Kind, New};
+
+/// Events that come by the thousand, and have no mail of their own. The relay never parses them.
+const TRAFFIC: [&str; 8] = [
+    "share.downloaded",
+    "share.download_resumed",
+    "share.viewed",
+    "share.fetched",
+    "share.previewed",
+    "share.refused",
+    "share.transfer_cut",
+    "share.transfer_finished",
+];
+
+pub struct Relay {
+    queue: Arc<Queue>,
+    window: Duration,
+    has_news: AtomicBool,
+}
+
+impl Relay {
+    pub fn new(queue: Arc<Queue>, window: Duration) -> Self {
+        Self { queue, window, has_news: AtomicBool::new(false) }
+    }
+}
+
+impl Follower for Relay {
+    const NAME: &'static str = FOLLOWER;
+    const LONGEST_REST: Duration = Duration::from_millis(40);
+    /// A download that nobody asked to hear of does not even leave Postgres.
+    const WANTS: &'static str = r#"type NOT IN ('share.downloaded', 'share.download_resumed')
+        OR body LIKE '%"notify":true%'
+        OR EXISTS (SELECT FROM webhooks
+                   WHERE webhooks.tenant_id = wanted.tenant_id AND state @> '{"deleted": false, "disabled": null}')"#;
+
+    async fn apply(&self, db: &mut PgConnection, rows: &[Row]) -> Result<()> {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        let mut new = to_endpoints(db, rows).await?;
+        for row in rows.iter().filter(|row| !TRAFFIC.contains(&row.name.as_str())) {
+            new.extend(to_readers(db, row).await?);
+        }
+        deliveries::insert(db, &new).await?;
+        let gathered = gather(db, rows, self.window).await?;
+        self.has_news.store(gathered || !new.is_empty(), Ordering::Relaxed);
+        Ok(())
+    }
+
+    fn committed(&self) {
+        if self.has_news.swap(false, Ordering::Relaxed) {
+            self.queue.wake();
+        }
+    }
+}
+
+async fn to_endpoints<'a>(db: &mut PgConnection, rows: &'a [Row]) -> Result<Vec<New<'a>>> {
+    let mut tenants: Vec<TenantId> = rows.iter().map(|row| row.tenant).collect();
+    tenants.dedup();
+    let mut endpoints: HashMap<_, Vec<_>> = HashMap::new();
+    for (tenant, endpoint) in webhooks::active(db, &tenants).await? {
+        endpoints.entry(tenant).or_default().push(endpoint);
+    }
+    let mut new = Vec::new();
+    for row in rows {
+        let subscribed = endpoints.get(&row.tenant).into_iter().flatten();
+        let subscribed = subscribed.filter(|endpoint| endpoint.wants(row.seq, &row.name));
+        new.extend(subscribed.map(|endpoint| New::of(Kind::Webhook, row, endpoint.id.0)));
+    }
+    Ok(new)
+}
+
+async fn to_readers<'a>(db: &mut PgConnection, row: &'a Row) -> Result<Vec<New<'a>>> {
+    let in_turn = |kind| New { lane: row.tenant.0, ..New::of(kind, row, row.stream) };
+    Ok(match letters::audience(&row.recorded()?) {
+        None => Vec::new(),
+        Some(Audience::Recipient) => vec![in_turn(Kind::Link)],
+        // A lane of its own, so that a code never waits behind the tenant's other mail.
+        Some(Audience::One) => vec![New { lane: lane_beside(row), ..in_turn(Kind::Letter) }],
+        Some(Audience::Admins) => {
+            let admins = people::admins(db, row.tenant).await?.into_iter().filter(|admin| !admin.deactivated);
+            admins.map(|admin| New { reader: Some(admin.id.0), ..in_turn(Kind::Letter) }).collect()
+        }
+    })
+}
+
+/// Not the stream's id itself, which may be that of an endpoint's lane.
+fn lane_beside(row: &Row) -> uuid::Uuid {
+    events::Digest::of_parts(&[b"letters", row.stream.as_bytes()]).short()
+}
