@@ -1,3 +1,46 @@
+-- Views: numbers, collections, comments and announced files.
+
+ALTER TABLE items
+    ADD number bigint GENERATED ALWAYS AS ((state ->> 'number')::bigint) STORED,
+    ADD is_collection boolean GENERATED ALWAYS AS (state ? 'members') STORED;
+CREATE INDEX items_by_number ON items (tenant_id, number);
+CREATE INDEX collections_by_age ON items (tenant_id, seq) WHERE is_collection AND NOT deleted;
+
+CREATE TABLE comments (
+    tenant_id uuid NOT NULL,
+    id uuid NOT NULL,
+    state jsonb NOT NULL,
+    seq bigint GENERATED ALWAYS AS ((state ->> 'seq')::bigint) STORED,
+    file_id uuid GENERATED ALWAYS AS ((state ->> 'file_id')::uuid) STORED,
+    deleted boolean GENERATED ALWAYS AS ((state ->> 'deleted')::boolean) STORED,
+    PRIMARY KEY (tenant_id, id)
+);
+CREATE INDEX comments_by_file ON comments (tenant_id, file_id, seq);
+
+CREATE TABLE announcements (
+    tenant_id uuid NOT NULL,
+    id uuid NOT NULL,
+    state jsonb NOT NULL,
+    number bigint GENERATED ALWAYS AS ((state ->> 'number')::bigint) STORED,
+    owner_id uuid GENERATED ALWAYS AS ((state ->> 'owner_id')::uuid) STORED,
+    parent_id uuid GENERATED ALWAYS AS ((state ->> 'parent_id')::uuid) STORED,
+    share_id uuid GENERATED ALWAYS AS ((state ->> 'share_id')::uuid) STORED,
+    closed boolean GENERATED ALWAYS AS ((state ->> 'closed')::boolean) STORED,
+    PRIMARY KEY (tenant_id, id)
+);
+CREATE INDEX announcements_by_number ON announcements (tenant_id, number);
+CREATE INDEX announcements_open ON announcements (tenant_id, owner_id) WHERE NOT closed;
+
+-- A working table: bearer tokens that stand for a link, and for their holder's access session on it.
+
+CREATE TABLE link_tokens (
+    digest bytea PRIMARY KEY,
+    tenant_id uuid NOT NULL,
+    state jsonb NOT NULL,
+    expires_at timestamptz NOT NULL
+);
+CREATE INDEX link_tokens_by_expiry ON link_tokens (expires_at);
+
 -- Working tables of resumable uploads. Their bytes are in the object store.
 
 CREATE TABLE uploads (

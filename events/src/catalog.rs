@@ -5,6 +5,9 @@ use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
 use crate::access::{Admission, Code, Content, ContentKey, Reason, Span, Visitor};
+use crate::announcement::Promise;
+use crate::comment::Author;
+use crate::details::Details;
 use crate::input::Email;
 use crate::item::{Blob, FileVersion};
 use crate::logo::Picture;
@@ -16,7 +19,7 @@ use crate::sign_in::{Ending, Method};
 use crate::sso::{Identity, Provider};
 use crate::ticket::Token;
 use crate::user::NoticePreferences;
-use crate::{Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
+use crate::{CommentId, Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
 
 macro_rules! catalog {
     ($($(#[doc = $doc:literal])+ $name:literal => $variant:ident { $($fields:tt)* })*) => {
@@ -128,6 +131,41 @@ catalog! {
     "file.read" => FileRead { file: FileVersion }
     /// A file was deleted.
     "file.deleted" => FileDeleted {}
+    /// A file's description and metadata were replaced by these.
+    "file.described" => FileDescribed { details: Details }
+    /// A file was named before its bytes came, by a user or through the link `share_id`.
+    "file.announced" => FileAnnounced {
+        owner_id: UserId,
+        parent_id: Option<ItemId>,
+        share_id: Option<ShareId>,
+        name: Personal<String>,
+        details: Details,
+        promise: Promise,
+    }
+    /// The file just stored goes by `number`, which is its announcement's if it had one, and has this MD5.
+    "file.delivered" => FileDelivered { number: i64, md5: String }
+    /// An announced file was given up before its bytes came.
+    "file.withdrawn" => FileWithdrawn {}
+
+    /// A user or a visitor commented on a file.
+    "comment.added" => CommentAdded { file_id: ItemId, author: Author, text: Personal<String> }
+    /// A comment was deleted.
+    "comment.deleted" => CommentDeleted { file_id: ItemId }
+
+    /// A collection was made.
+    "collection.created" => CollectionCreated {
+        owner_id: UserId,
+        name: Personal<String>,
+        description: Option<Personal<String>>,
+    }
+    /// A collection's name or description was changed.
+    "collection.changed" => CollectionChanged { name: Personal<String>, description: Option<Personal<String>> }
+    /// A file was added to a collection, whose links serve it from here on.
+    "collection.file_added" => CollectionFileAdded { file_id: ItemId }
+    /// A file was taken out of a collection.
+    "collection.file_removed" => CollectionFileRemoved { file_id: ItemId }
+    /// A collection was deleted. That deletes none of its files.
+    "collection.deleted" => CollectionDeleted {}
 
     /// A link was made. It opens to nobody until it is published.
     "share.created" => ShareCreated {
@@ -152,6 +190,11 @@ catalog! {
     "share.rules_set" => ShareRulesSet { rules: Box<Rules> }
     /// A link passed to another user.
     "share.transferred" => ShareTransferred { owner_id: UserId }
+    /// A link was pointed at another file or folder of its owner.
+    "share.target_set" => ShareTargetSet { target: Target }
+    /// A link's recipient or mail subject was changed. With a new `token`, the link is mailed again, its
+    /// old URL stops working, and its open access sessions end.
+    "share.mailing_set" => ShareMailingSet { mailing: Option<Box<Mailing>>, token: Option<Secret<LinkName>> }
     /// A link was switched off for now.
     "share.disabled" => ShareDisabled {}
     /// A disabled link was switched on again.
@@ -207,6 +250,8 @@ catalog! {
     "share.transfer_finished" => ShareTransferFinished { content: ContentKey, sent: u64 }
     /// A visitor put a file into an upload link.
     "share.uploaded" => ShareUploaded { visitor: Personal<Visitor>, file: FileVersion, notify: bool }
+    /// A visitor commented on a file.
+    "share.commented" => ShareCommented { visitor: Personal<Visitor>, file_id: ItemId, comment_id: CommentId }
     /// The access just before used up the link's cap on views, downloads or uploads.
     "share.exhausted" => ShareExhausted { reason: Reason, notify: bool }
 

@@ -47,6 +47,7 @@ ids! {
     ItemId,
     /// The stored bytes of one version of a file.
     BlobId,
+    CommentId,
     ShareId,
     /// An access session.
     SessionId,

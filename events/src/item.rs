@@ -1,10 +1,13 @@
 //! Files and folders.
 //!
 //! Two items in a folder may have the same name. So an upload never changes what an existing link
-//! serves, unless it says that it is a new version of that file.
+//! serves, unless it says that it is a new version of that file. A file whose parent is a file is an
+//! attachment of that file.
 
 use serde::{Deserialize, Serialize};
 
+use crate::collection::Member;
+use crate::details::Details;
 pub use crate::scan::ScanStatus;
 use crate::{
     BlobId, Caller, Digest, Entity, Event, ItemId, Personal, Recorded, Rejection, Scope, Time, UserId, input,
@@ -17,6 +20,8 @@ pub struct Item {
     pub id: ItemId,
     /// The seq of the event that created the item.
     pub seq: i64,
+    /// See [`crate::number`].
+    pub number: i64,
     pub owner_id: UserId,
     pub parent_id: Option<ItemId>,
     pub name: Personal<String>,
@@ -26,6 +31,14 @@ pub struct Item {
     pub version: u32,
     /// The sizes of all its versions together.
     pub stored_bytes: u64,
+    /// Of the newest version, if its upload asked for one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub md5: Option<String>,
+    #[serde(default, skip_serializing_if = "Details::is_empty")]
+    pub details: Details,
+    /// Only a collection has these.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub members: Option<Vec<Member>>,
     pub created_at: Time,
     pub modified_at: Time,
     pub deleted_at: Option<Time>,
@@ -59,13 +72,14 @@ impl Entity for Item {
 
     fn changed_by(recorded: &Recorded) -> Option<ItemId> {
         let name = recorded.event.name();
-        let about_items = name.starts_with("file.") || name.starts_with("folder.");
+        let about_items = ["file.", "folder.", "collection."].iter().any(|kind| name.starts_with(kind));
         (about_items && !matches!(recorded.event, Event::FileRead { .. })).then_some(recorded.stream.into())
     }
 
     fn start(recorded: &Recorded) -> Option<Self> {
         let (owner_id, parent_id, name, blob) = match &recorded.event {
             Event::FolderCreated { owner_id, parent_id, name } => (owner_id, parent_id, name, None),
+            Event::CollectionCreated { owner_id, name, .. } => (owner_id, &None, name, None),
             Event::FileUploaded { owner_id, parent_id, name, blob, .. } => {
                 (owner_id, parent_id, name, Some(blob))
             }
@@ -74,12 +88,16 @@ impl Entity for Item {
         Some(Self {
             id: recorded.stream.into(),
             seq: recorded.seq,
+            number: crate::number::of(recorded),
             owner_id: *owner_id,
             parent_id: *parent_id,
             name: name.clone(),
             blob: blob.cloned(),
             version: 1,
             stored_bytes: blob.map_or(0, |blob| blob.size),
+            md5: None,
+            details: Details::default(),
+            members: matches!(recorded.event, Event::CollectionCreated { .. }).then(Vec::new),
             created_at: recorded.at,
             modified_at: recorded.at,
             deleted_at: None,
@@ -90,6 +108,7 @@ impl Entity for Item {
         match &recorded.event {
             Event::FileVersionAdded { blob } => {
                 self.blob = Some(blob.clone());
+                self.md5 = None;
                 self.version += 1;
                 self.stored_bytes += blob.size;
                 self.modified_at = recorded.at;
@@ -106,7 +125,29 @@ impl Entity for Item {
             Event::FileTransferred { owner_id } | Event::FolderTransferred { owner_id } => {
                 self.owner_id = *owner_id;
             }
-            Event::FileDeleted {} | Event::FolderDeleted {} => self.deleted_at = Some(recorded.at),
+            Event::FileDescribed { details } => self.details = details.clone(),
+            Event::FileDelivered { number, md5 } => (self.number, self.md5) = (*number, Some(md5.clone())),
+            Event::CollectionCreated { name, description, .. }
+            | Event::CollectionChanged { name, description } => {
+                self.name = name.clone();
+                self.details.description = description.clone();
+                self.modified_at = recorded.at;
+            }
+            &Event::CollectionFileAdded { file_id: id } => {
+                self.members.get_or_insert_default().push(Member {
+                    id,
+                    seq: recorded.seq,
+                    added_at: recorded.at,
+                });
+                self.modified_at = recorded.at;
+            }
+            Event::CollectionFileRemoved { file_id } => {
+                self.members.get_or_insert_default().retain(|member| member.id != *file_id);
+                self.modified_at = recorded.at;
+            }
+            Event::FileDeleted {} | Event::FolderDeleted {} | Event::CollectionDeleted {} => {
+                self.deleted_at = Some(recorded.at);
+            }
             _ => {}
         }
     }
@@ -121,11 +162,27 @@ pub struct Destination {
     /// Folders between that one and the file, outermost first. Those that are missing are made.
     pub path: Vec<String>,
     pub name: String,
+    /// `folder` is a file, to which the new one is attached.
+    pub attached: bool,
+    pub details: Details,
+    /// The owner's collections that the file joins.
+    pub collections: Vec<ItemId>,
+    /// Of the bytes, once a resumable upload that wants it has them all.
+    pub md5: Option<String>,
 }
 
 impl Destination {
     pub fn new(id: ItemId, folder: Option<ItemId>, name: &str) -> Self {
-        Self { id, folder, path: Vec::new(), name: name.to_owned() }
+        Self {
+            id,
+            folder,
+            path: Vec::new(),
+            name: name.to_owned(),
+            attached: false,
+            details: Details::default(),
+            collections: Vec::new(),
+            md5: None,
+        }
     }
 
     /// `path` may end in the file's name, and must if `name` is not given.
@@ -143,7 +200,7 @@ impl Destination {
         let mut steps = steps.map(read).collect::<Result<Vec<_>, _>>()?;
         let name = input::file_name(name.or(steps.last().map(String::as_str)).unwrap_or_default())?;
         steps.pop_if(|last| *last == name && !path.ends_with('/'));
-        Ok(Self { id, folder, path: steps, name })
+        Ok(Self { path: steps, ..Self::new(id, folder, &name) })
     }
 }
 
@@ -160,10 +217,14 @@ impl Place<'_> {
     pub fn owner(self, caller: &Caller) -> Result<UserId, Rejection> {
         caller.require(Scope::FilesWrite)?;
         let Some(folder) = self.0.first() else { return Ok(caller.user) };
-        if !folder.is_folder() || !folder.is_visible_to(caller) {
+        if folder.is_collection() || !folder.is_visible_to(caller) {
             return Err(Rejection::NotFound("folder"));
         }
         Ok(folder.owner_id)
+    }
+
+    fn check_is_folder(self) -> Result<(), Rejection> {
+        if self.0.first().is_none_or(Item::is_folder) { Ok(()) } else { Err(Rejection::NotFound("folder")) }
     }
 
     fn check_depth(self, levels: usize) -> Result<(), Rejection> {
@@ -179,6 +240,7 @@ impl Place<'_> {
 
     /// A folder on the way to a file that has already been let in.
     pub fn folder_for(self, owner_id: UserId, name: &str) -> Result<Event, Rejection> {
+        self.check_is_folder()?;
         self.check_depth(1)?;
         Ok(Event::FolderCreated { owner_id, parent_id: self.id(), name: item_name(name)? })
     }
@@ -186,6 +248,9 @@ impl Place<'_> {
     /// Checks an upload before its bytes are read.
     pub fn check_upload(self, caller: &Caller, to: &Destination) -> Result<(), Rejection> {
         self.owner(caller)?;
+        if !to.attached {
+            self.check_is_folder()?;
+        }
         self.check_depth(to.path.len())?;
         item_name(&to.name).map(drop)
     }
@@ -203,6 +268,7 @@ impl Place<'_> {
 }
 
 impl Item {
+    /// A collection is one too, to whoever only reads.
     pub fn is_folder(&self) -> bool {
         self.blob.is_none()
     }
@@ -239,6 +305,12 @@ impl Item {
         levels: usize,
     ) -> Result<Option<Event>, Rejection> {
         let field = if self.is_folder() { "parent_id" } else { "folder_id" };
+        if self.is_collection() {
+            return Err(Rejection::NotFound("folder"));
+        }
+        if place.id() != self.parent_id {
+            place.check_is_folder()?;
+        }
         if place.owner(caller)? != self.owner_id && place.id().is_some() {
             return Err(Rejection::invalid(field, "that folder belongs to another user"));
         }
@@ -256,7 +328,11 @@ impl Item {
 
     pub fn delete(&self, caller: &Caller) -> Result<Event, Rejection> {
         caller.require(Scope::FilesWrite)?;
-        Ok(if self.is_folder() { Event::FolderDeleted {} } else { Event::FileDeleted {} })
+        Ok(match (self.is_collection(), self.is_folder()) {
+            (true, _) => Event::CollectionDeleted {},
+            (false, true) => Event::FolderDeleted {},
+            (false, false) => Event::FileDeleted {},
+        })
     }
 }
 

@@ -5,14 +5,19 @@
 //! events back into state; [`access::decide`] is the gate that every recipient passes.
 
 pub mod access;
+pub mod announcement;
 mod caller;
 mod catalog;
+pub mod collection;
+pub mod comment;
+pub mod details;
 mod digest;
 mod ids;
 pub mod input;
 pub mod item;
 pub mod key;
 pub mod logo;
+pub mod number;
 pub mod offboarding;
 mod parts;
 pub mod policy;

@@ -33,6 +33,11 @@ pub fn identity(tenant: TenantId, issuer: &str, subject: &str) -> Digest {
     Digest::of_parts(&[b"identity", tenant.0.as_bytes(), issuer.as_bytes(), subject.as_bytes()])
 }
 
+/// A Slink link, or what it shares: that API's public routes name both by their ids alone.
+pub fn public_id(id: Uuid) -> Digest {
+    Digest::of_parts(&[b"id", id.as_bytes()])
+}
+
 pub async fn lookup(db: &mut PgConnection, name: Digest) -> sqlx::Result<Option<Key>> {
     let row: Option<(Uuid, Uuid)> = sqlx::query_as("SELECT tenant_id, id FROM directory WHERE digest = $1")
         .bind(name.0)
@@ -55,19 +60,31 @@ fn claim(recorded: &Recorded) -> Option<(Digest, &'static str)> {
         Event::SignInStarted { digest, .. } => (*digest.get()?, "token"),
         Event::KeyCreated { digest, .. } => (*digest.get()?, "key"),
         Event::ShareCreated { token, .. } => (token.get()?.digest, "token"),
+        Event::ShareMailingSet { token, .. } => (token.as_ref()?.get()?.digest, "token"),
         Event::ShareSlugSet { slug } => (slug.as_ref()?.get()?.digest, "slug"),
         _ => return None,
     })
 }
 
+/// Each name that an event claims, with what it then leads to.
+fn claims(recorded: &Recorded) -> impl Iterator<Item = ((Digest, &'static str), Key)> {
+    let public_ids = match recorded.event {
+        Event::ShareCreated { origin: events::share::Origin::Slink, target, .. } => {
+            Some([recorded.stream, target.id().0])
+        }
+        _ => None,
+    };
+    let by_id = public_ids.into_iter().flatten().map(|id| ((public_id(id), "id"), (recorded.tenant, id)));
+    claim(recorded).map(|name| (name, (recorded.tenant, recorded.stream))).into_iter().chain(by_id)
+}
+
 pub(crate) async fn apply(db: &mut PgConnection, events: &[Recorded]) -> Result<(), Error> {
-    let claims: Vec<_> = events.iter().filter_map(|recorded| Some((claim(recorded)?, recorded))).collect();
+    let claims: Vec<_> = events.iter().flat_map(claims).collect();
     if claims.is_empty() {
         return Ok(());
     }
     let digests: Vec<_> = claims.iter().map(|((digest, _), _)| digest.0).collect();
-    let tenants: Vec<_> = claims.iter().map(|(_, recorded)| recorded.tenant.0).collect();
-    let ids: Vec<_> = claims.iter().map(|(_, recorded)| recorded.stream).collect();
+    let (tenants, ids) = crate::snapshot::columns(claims.iter().map(|(_, holder)| *holder));
     let inserted =
         sqlx::query("INSERT INTO directory SELECT * FROM unnest($1, $2, $3) ON CONFLICT DO NOTHING")
             .bind(digests)
@@ -77,8 +94,8 @@ pub(crate) async fn apply(db: &mut PgConnection, events: &[Recorded]) -> Result<
             .await?;
     if inserted.rows_affected() < claims.len() as u64 {
         // A share may take back a slug that it had before.
-        for ((digest, field), recorded) in claims {
-            if lookup(db, digest).await? != Some((recorded.tenant, recorded.stream)) {
+        for ((digest, field), holder) in claims {
+            if lookup(db, digest).await? != Some(holder) {
                 return Err(Rejection::Taken { field }.into());
             }
         }

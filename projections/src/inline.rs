@@ -4,6 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use events::Recorded;
 use events::access::{Session, Usage};
+use events::announcement::Announcement;
+use events::comment::Comment;
 use events::item::Item;
 use events::logo::Logo;
 use events::share::Share;
@@ -28,7 +30,20 @@ macro_rules! inline_views {
     };
 }
 
-inline_views![Tenant, Logo, User, events::key::Key, SignIn, Item, Share, Usage, Session, Webhook];
+inline_views![
+    Tenant,
+    Logo,
+    User,
+    events::key::Key,
+    SignIn,
+    Item,
+    Announcement,
+    Comment,
+    Share,
+    Usage,
+    Session,
+    Webhook
+];
 
 async fn evolve<E: Snapshot>(db: &mut PgConnection, events: &[Recorded]) -> sqlx::Result<()> {
     let key_of = |recorded: &Recorded| E::changed_by(recorded).map(|id| (recorded.tenant, id.into()));

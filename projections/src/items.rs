@@ -35,7 +35,7 @@ pub async fn list(
     query.push_bind(tenant.0);
     match filter.parent {
         Some(parent) => query.push(" AND parent_id = ").push_bind(parent.0),
-        None => query.push(" AND parent_id IS NULL"),
+        None => query.push(" AND parent_id IS NULL AND NOT is_collection"),
     };
     if let Some(owner) = filter.owner {
         query.push(" AND owner_id = ").push_bind(owner.0);
@@ -73,16 +73,32 @@ pub async fn lineage(db: &mut PgConnection, tenant: TenantId, id: ItemId) -> sql
     .map(states)
 }
 
-/// Everything below a folder, up to `limit` items. A folder comes before what is in it.
+/// The files and folders below a folder, up to `limit` of them. A folder comes before what is in it.
 pub async fn descendants(
     db: &mut PgConnection,
     tenant: TenantId,
     folder: ItemId,
     limit: usize,
 ) -> sqlx::Result<Vec<Item>> {
+    below(db, tenant, folder, limit, false).await
+}
+
+/// All that goes when an item is deleted: its descendants, and every attachment.
+pub async fn dependants(db: &mut PgConnection, tenant: TenantId, item: ItemId) -> sqlx::Result<Vec<Item>> {
+    below(db, tenant, item, usize::MAX, true).await
+}
+
+/// A user's files and folders, up to `limit` of them. A folder comes before what is in it.
+pub async fn tree_of(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    owner: UserId,
+    limit: usize,
+) -> sqlx::Result<Vec<Item>> {
     sqlx::query_scalar(
         "WITH RECURSIVE tree AS (
-             SELECT id, state, is_file, seq, 1 AS depth FROM items WHERE tenant_id = $1 AND parent_id = $2 AND NOT deleted
+             SELECT id, state, is_file, seq, 1 AS depth FROM items
+             WHERE tenant_id = $1 AND parent_id IS NULL AND owner_id = $2 AND NOT deleted AND NOT is_collection
              UNION ALL
              SELECT items.id, items.state, items.is_file, items.seq, depth + 1
              FROM tree JOIN items ON items.tenant_id = $1 AND items.parent_id = tree.id
@@ -91,8 +107,34 @@ pub async fn descendants(
          SELECT state FROM (SELECT * FROM tree LIMIT $3) AS found ORDER BY depth, seq",
     )
     .bind(tenant.0)
-    .bind(folder.0)
+    .bind(owner.0)
+    .bind(limit as i64)
+    .fetch_all(db)
+    .await
+    .map(states)
+}
+
+async fn below(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    top: ItemId,
+    limit: usize,
+    attachments: bool,
+) -> sqlx::Result<Vec<Item>> {
+    sqlx::query_scalar(
+        "WITH RECURSIVE tree AS (
+             SELECT id, state, is_file, seq, 1 AS depth FROM items WHERE tenant_id = $1 AND parent_id = $2 AND NOT deleted
+             UNION ALL
+             SELECT items.id, items.state, items.is_file, items.seq, depth + 1
+             FROM tree JOIN items ON items.tenant_id = $1 AND items.parent_id = tree.id
+             WHERE ($4 OR NOT tree.is_file) AND NOT deleted
+         )
+         SELECT state FROM (SELECT * FROM tree LIMIT $3) AS found ORDER BY depth, seq",
+    )
+    .bind(tenant.0)
+    .bind(top.0)
     .bind(i64::try_from(limit).unwrap_or(i64::MAX))
+    .bind(attachments)
     .fetch_all(db)
     .await
     .map(states)

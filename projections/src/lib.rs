@@ -4,10 +4,15 @@
 //! them. [`analytics`] follows the log a moment later. Every query takes its tenant.
 
 pub mod analytics;
+pub mod announcements;
+pub mod collections;
+pub mod comments;
 pub mod directory;
+pub mod gallery;
 pub mod holdings;
 pub mod inline;
 pub mod items;
+pub mod numbers;
 mod paging;
 pub mod people;
 pub mod sessions;

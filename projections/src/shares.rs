@@ -117,7 +117,12 @@ pub async fn due_for_warning(db: &mut PgConnection, now: Time) -> sqlx::Result<V
     Ok(rows.into_iter().map(|(tenant, id)| (tenant.into(), id.into())).collect())
 }
 
-fn matching(columns: &'static str, tenant: TenantId, filter: &Filter, now: Time) -> QueryBuilder<Postgres> {
+pub(crate) fn matching(
+    columns: &'static str,
+    tenant: TenantId,
+    filter: &Filter,
+    now: Time,
+) -> QueryBuilder<Postgres> {
     let mut query = QueryBuilder::new(format!(
         "SELECT {columns} FROM shares JOIN usage USING (tenant_id, id)
          JOIN items ON (items.tenant_id, items.id) = (shares.tenant_id, shares.target_id)
@@ -183,7 +188,8 @@ fn push_status(query: &mut QueryBuilder<Postgres>, now: Time) -> &mut QueryBuild
         " THEN 'expired'
           WHEN views >= (shares.state #>> '{rules,max_views}')::bigint
             OR downloads >= (shares.state #>> '{rules,max_downloads}')::bigint
-            OR uploads >= (shares.state #>> '{rules,max_files}')::bigint THEN 'exhausted'
+            OR uploads >= (shares.state #>> '{rules,max_files}')::bigint
+               AND shares.state #>> '{rules,kind}' = 'upload' THEN 'exhausted'
           ELSE 'active' END",
     )
 }

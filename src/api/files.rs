@@ -4,6 +4,7 @@ use axum::body::Body;
 use axum::http::StatusCode;
 use axum::response::Response;
 use chrono::{DateTime, Utc};
+use events::details::Attribute;
 use events::input::{Patch, patch};
 use events::item::{Item, ScanStatus};
 use events::{Digest, ItemId, Rejection, UserId};
@@ -36,6 +37,8 @@ pub struct RawBytes(());
 #[derive(Serialize, ToSchema)]
 pub struct FileOut {
     id: ItemId,
+    /// Names the file too, for programs that need a whole number.
+    number: i64,
     name: String,
     size: u64,
     sha256: Digest,
@@ -45,6 +48,10 @@ pub struct FileOut {
     /// The signature that matched, or why the file cannot be scanned.
     scan_finding: Option<String>,
     version: u32,
+    description: Option<String>,
+    category: Option<String>,
+    metadata: Vec<Attribute<String>>,
+    /// For an attachment, the file that it is attached to.
     folder_id: Option<ItemId>,
     owner_id: UserId,
     created_at: DateTime<Utc>,
@@ -57,6 +64,7 @@ impl FileOut {
         let blob = blob.ok_or(Rejection::NotFound("file"))?;
         Ok(Self {
             id,
+            number: item.number,
             name: name.as_str().to_owned(),
             size: blob.size,
             sha256: blob.sha256,
@@ -64,6 +72,9 @@ impl FileOut {
             scan_status: blob.scan_status,
             scan_finding: blob.scan_finding,
             version,
+            description: item.details.description().map(str::to_owned),
+            category: item.details.category().map(str::to_owned),
+            metadata: item.details.metadata(),
             folder_id: parent_id,
             owner_id,
             created_at,

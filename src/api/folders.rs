@@ -27,6 +27,7 @@ pub fn routes() -> Routes {
 #[derive(Serialize, ToSchema)]
 struct FolderOut {
     id: ItemId,
+    number: i64,
     name: String,
     parent_id: Option<ItemId>,
     owner_id: UserId,
@@ -34,8 +35,8 @@ struct FolderOut {
 }
 
 impl From<Item> for FolderOut {
-    fn from(Item { id, name, parent_id, owner_id, created_at, .. }: Item) -> Self {
-        Self { id, name: name.as_str().to_owned(), parent_id, owner_id, created_at }
+    fn from(Item { id, number, name, parent_id, owner_id, created_at, .. }: Item) -> Self {
+        Self { id, number, name: name.as_str().to_owned(), parent_id, owner_id, created_at }
     }
 }
 

@@ -1,10 +1,13 @@
 //! The native API, under `/v1`. A handler translates a request into a use case, and its result back.
 
 mod account;
+mod collections;
+mod details;
 mod files;
 mod folders;
 mod idempotency;
 mod notices;
+mod numbers;
 mod openapi;
 mod reports;
 mod shares;
@@ -46,7 +49,10 @@ fn routes() -> Routes {
         .merge(tenant::routes())
         .merge(sso::routes())
         .merge(files::routes())
+        .merge(details::routes())
         .merge(folders::routes())
+        .merge(collections::routes())
+        .merge(numbers::routes())
         .merge(shares::routes())
         .merge(reports::routes())
         .merge(notices::routes())

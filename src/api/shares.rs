@@ -2,7 +2,9 @@
 
 use chrono::{DateTime, Utc};
 use events::input::{self, Email, EmailRule, TextList};
-use events::share::{Delivery, Kind, NotifyFields, Origin, ShareFields, Status, Target};
+use events::share::{
+    Delivery, Extras, FixedVariant, Kind, NotifyFields, Origin, ShareFields, Status, Target,
+};
 use events::{Digest, ItemId, Personal, Rejection, ShareId, UserId};
 use projections::shares::{Expiry, Filter, Protection};
 use serde::{Deserialize, Serialize};
@@ -33,6 +35,8 @@ pub fn routes() -> Routes {
 #[derive(Serialize, ToSchema)]
 pub struct ShareOut {
     id: ShareId,
+    /// Names the link too, for programs that need a whole number.
+    number: i64,
     /// `null` for an auditor.
     url: Option<String>,
     status: Status,
@@ -62,6 +66,10 @@ pub struct ShareOut {
     require_email: bool,
     watermark: bool,
     allow_preview: bool,
+    extras: Extras,
+    allow_upload: bool,
+    /// The one picture that the link shows, if the Slink API tied it to one.
+    variant: Option<FixedVariant>,
     max_files: Option<u64>,
     max_file_size: Option<u64>,
     allowed_extensions: Vec<String>,
@@ -90,6 +98,7 @@ impl From<ShareView> for ShareOut {
         let text = |text: &Option<Personal<String>>| text.as_ref().and_then(Personal::get).cloned();
         Self {
             id: share.id,
+            number: share.number,
             url,
             status,
             origin: share.origin,
@@ -119,6 +128,9 @@ impl From<ShareView> for ShareOut {
             require_email: rules.require_email,
             watermark: rules.watermark,
             allow_preview: !rules.hide_previews,
+            extras: rules.extras,
+            allow_upload: rules.allow_upload,
+            variant: rules.variant,
             max_files: rules.max_files,
             max_file_size: rules.max_file_size,
             allowed_extensions: rules.allowed_extensions,

@@ -85,6 +85,11 @@ impl App {
         let visit = self.attempt(link, guest, folder, Intent::Browse).await?;
         let top = visit.item();
         let mut inside = match top.is_folder() {
+            true if top.is_collection() => {
+                let files =
+                    self.files_in(link.tenant, top, projections::Paging::first(MAX_ZIP_ENTRIES)).await?.rows;
+                files.into_iter().map(|file| Item { parent_id: Some(top.id), ..file }).collect()
+            }
             true => {
                 items::descendants(&mut *self.log.db().await?, link.tenant, top.id, MAX_ZIP_ENTRIES + 1)
                     .await?

@@ -72,6 +72,7 @@ impl App {
         let folder = make_way(&mut unit, place, owner, to).await?.swap_remove(0);
 
         unit.append(to.id, [folder.receive(link.share.id, to.name.clone(), blob)]).await?;
+        super::announcements::furnish(&mut unit, to).await?;
         unit.append(link.share.id, passage).await?;
         unit.commit_with(to.id).await
     }
@@ -89,7 +90,11 @@ pub(super) async fn pass_gate(
     let share: Share = unit.get(link.share.id).await?;
     let usage = unit.get(share.id).await?;
     let session: Option<Session> = unit.find(guest.session.ok_or(Reason::SessionRequired)?).await?;
-    let place = items::lineage(unit.db(), link.tenant, item.unwrap_or(share.target.id())).await?;
+    let mut place = items::lineage(unit.db(), link.tenant, item.unwrap_or(share.target.id())).await?;
+    let target: Item = unit.get(share.target.id()).await?;
+    if let Some(member) = place.iter().position(|item| target.member(item.id).is_some()) {
+        place.splice(member + 1.., [target]);
+    }
     let covered = place.iter().position(|item| item.id == share.target.id()).map_or(0, |top| top + 1);
     let lineage: Vec<_> = place[..covered].iter().cloned().map(Arc::new).collect();
     let scene =

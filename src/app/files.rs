@@ -58,14 +58,30 @@ impl App {
         to: &Destination,
         bytes: impl Stream<Item = Result<Bytes>>,
     ) -> Result<Item> {
+        self.upload_then(caller, to, bytes, async { Ok(to.clone()) }).await
+    }
+
+    /// For a request that says more after the bytes: `complete` is `to` with that added.
+    pub async fn upload_then(
+        &self,
+        caller: &Caller,
+        to: &Destination,
+        bytes: impl Stream<Item = Result<Bytes>>,
+        complete: impl Future<Output = Result<Destination>>,
+    ) -> Result<Item> {
         self.check_destination(caller, to).await?;
         let blob = self.store(caller.tenant, &to.name, MAX_FILE_SIZE, bytes).await?;
         let recording = async {
+            let to = &complete.await?;
             let mut unit = self.begin(caller).await?;
             let place = folders(unit.db(), caller.tenant, to.folder).await?;
             let owner = Place(&place).owner(caller)?;
             let place = make_way(&mut unit, place, owner, to).await?;
             unit.append(to.id, [Place(&place).upload(caller, &to.name, blob.clone())?]).await?;
+            super::announcements::furnish(&mut unit, to).await?;
+            for collection in &to.collections {
+                super::collections::collect(&mut unit, caller, *collection, to.id).await?;
+            }
             unit.commit_with(to.id).await
         };
         self.discard_if_refused(caller.tenant, &blob, recording.await).await
@@ -103,7 +119,7 @@ impl App {
         blob: &Blob,
         outcome: Result<T>,
     ) -> Result<T> {
-        if matches!(outcome, Err(Error::Rejected(_) | Error::Refused { .. }))
+        if matches!(outcome, Err(Error::Rejected(_) | Error::Refused { .. } | Error::BrokenBody(_)))
             && let Err(error) = self.blobs.delete(tenant, blob.id).await
         {
             tracing::warn!(%error, blob = %blob.id, "cannot remove a refused upload");
@@ -125,7 +141,10 @@ impl App {
     ) -> Result<Page<Item>> {
         caller.require(Scope::FilesRead)?;
         if let Some(folder) = filter.parent {
-            self.item(caller, folder, ItemKind::Folder).await?;
+            let folder = self.item(caller, folder, ItemKind::Folder).await?;
+            if folder.is_collection() && filter.is_file != Some(false) && filter.name.is_none() {
+                return self.files_in(caller.tenant, &folder, paging).await;
+            }
         }
         filter.owner = caller.confined_to().or(filter.owner);
         Ok(items::list(&mut *self.log.db().await?, caller.tenant, &filter, paging).await?)
@@ -202,14 +221,18 @@ impl App {
     pub async fn delete_item(&self, caller: &Caller, id: ItemId, kind: ItemKind) -> Result<Item> {
         let mut unit = self.begin(caller).await?;
         let item = visible(unit.find(id).await?, caller, kind)?;
-        let inside = items::descendants(unit.db(), caller.tenant, id, usize::MAX).await?;
-        let deletions = inside.iter().rev().chain([&item]).map(|item| Ok((item.id.0, item.delete(caller)?)));
-        unit.append_all(deletions.collect::<Result<_>>()?).await?;
+        delete(&mut unit, caller, &item).await?;
         unit.commit_with(id).await
     }
 }
 
-fn visible(item: Option<Item>, caller: &Caller, kind: ItemKind) -> Result<Item> {
+pub(super) async fn delete(unit: &mut Unit, caller: &Caller, item: &Item) -> Result<()> {
+    let inside = items::dependants(unit.db(), caller.tenant, item.id).await?;
+    let deletions = inside.iter().rev().chain([item]).map(|item| Ok((item.id.0, item.delete(caller)?)));
+    unit.append_all(deletions.collect::<Result<_>>()?).await
+}
+
+pub(super) fn visible(item: Option<Item>, caller: &Caller, kind: ItemKind) -> Result<Item> {
     let (noun, is_folder) = match kind {
         ItemKind::File => ("file", Some(false)),
         ItemKind::Folder => ("folder", Some(true)),
@@ -221,7 +244,11 @@ fn visible(item: Option<Item>, caller: &Caller, kind: ItemKind) -> Result<Item> 
 }
 
 /// What makes a [`Place`].
-async fn folders(db: &mut PgConnection, tenant: TenantId, folder: Option<ItemId>) -> Result<Vec<Item>> {
+pub(super) async fn folders(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    folder: Option<ItemId>,
+) -> Result<Vec<Item>> {
     let Some(folder) = folder else { return Ok(Vec::new()) };
     let lineage = items::lineage(db, tenant, folder).await?;
     if lineage.is_empty() { Err(Rejection::NotFound("folder").into()) } else { Ok(lineage) }

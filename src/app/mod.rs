@@ -1,12 +1,18 @@
 //! The use cases, which every API calls. Each loads state, asks `events` for a decision, and appends.
 
 mod accounts;
+pub mod announcements;
 mod branding;
 mod cleanup;
+pub mod collections;
+pub mod details;
 mod download;
 mod drop_box;
 mod files;
+mod gallery;
+mod link_tokens;
 pub mod notices;
+mod numbers;
 pub mod overview;
 pub mod passwords;
 mod policy;
@@ -20,6 +26,7 @@ mod sign_in;
 pub mod sso;
 mod tickets;
 mod transfers;
+pub mod unlock;
 pub mod uploads;
 mod urls;
 mod users;
@@ -35,7 +42,7 @@ use events::user::User;
 use events::{Caller, Rejection};
 pub use files::{ItemKind, Move};
 pub use policy::{Offender, Offenders};
-pub use preview::Look;
+pub use preview::{Look, variant_of};
 pub use quota::QuotaUse;
 pub use shares::ShareView;
 pub use sign_in::SignedIn;

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
+use events::collection::MAX_MEMBERS;
 use events::item::Item;
 use events::policy::{Breach, Policy, PolicyFields};
 use events::tenant::Tenant;
 use events::{Caller, Event, ItemId, Scope, TenantId, Time};
 use projections::shares::{self, Filter, Listed};
-use projections::{Paging, items};
+use projections::{Paging, collections, items};
 use sqlx::PgConnection;
 
 use super::{App, ShareView};
@@ -102,7 +103,7 @@ async fn each_offender(
     }
 }
 
-/// The item itself or the files below it, as far as the policy blocks their type.
+/// The item itself and the files below or in it, as far as the policy blocks their type.
 pub(super) async fn blocked_files(
     db: &mut PgConnection,
     tenant: TenantId,
@@ -112,9 +113,9 @@ pub(super) async fn blocked_files(
     if policy.blocked_extensions.is_empty() || item.deleted_at.is_some() {
         return Ok(Vec::new());
     }
-    let mut files = match item.is_folder() {
-        true => items::descendants(db, tenant, item.id, usize::MAX).await?,
-        false => vec![item.clone()],
+    let mut files = match item.is_collection() {
+        true => collections::files(db, tenant, item, Paging::first(MAX_MEMBERS)).await?.rows,
+        false => [vec![item.clone()], items::dependants(db, tenant, item.id).await?].concat(),
     };
     files.retain(|file| !file.is_folder() && policy.blocks(file.name.as_str()));
     Ok(files)

@@ -17,10 +17,12 @@ pub enum Look {
     Thumbnail,
     /// Pages count from 1. Without a size, the picture suits a screen.
     Page(u32, Variant),
+    /// The first page, at its own size unless the variant has one.
+    Exactly(Variant),
 }
 
 impl Look {
-    fn rendition(self) -> Rendition {
+    pub fn rendition(self) -> Rendition {
         let (page, variant) = match self {
             Self::Thumbnail => {
                 (1, Variant { width: Some(THUMBNAIL_PIXELS), crop: true, ..Variant::default() })
@@ -29,6 +31,7 @@ impl Look {
                 (page, Variant { width: Some(SCREEN_PIXELS), ..variant })
             }
             Self::Page(page, variant) => (page, variant),
+            Self::Exactly(variant) => (1, variant),
         };
         Rendition { page, variant, watermark: None }
     }
@@ -49,6 +52,9 @@ impl App {
         loop {
             let asked =
                 self.attempt(link, guest, file, Intent::Preview { page, thumbnail, rendered: None }).await?;
+            if let Some(fixed) = &asked.share.rules.variant {
+                rendition.variant = variant_of(fixed)?;
+            }
             rendition.watermark = self.watermark(link, guest, &asked).await?;
             let picture = self.render(link.tenant, asked.item(), &rendition).await?;
             let rendered = asked.item().blob.as_ref().map(|blob| blob.sha256);
@@ -94,6 +100,17 @@ impl App {
             open: Box::new(move || future::ok(blobs.stream(tenant, &blob)).boxed()),
         })
     }
+}
+
+pub fn variant_of(fixed: &events::share::FixedVariant) -> Result<Variant> {
+    let unknown = |field| move |choice: render::UnknownChoice| Rejection::invalid(field, choice.to_string());
+    Ok(Variant {
+        width: fixed.width,
+        height: fixed.height,
+        crop: fixed.crop,
+        format: fixed.format.as_deref().map(str::parse).transpose().map_err(unknown("format"))?,
+        filter: fixed.filter.as_deref().map(str::parse).transpose().map_err(unknown("filter"))?,
+    })
 }
 
 fn no_preview(error: NoPreview) -> Error {

@@ -68,7 +68,9 @@ impl ShareView {
             .map(|field| format!("This direct link refuses everybody, because {field} needs a page."));
         let deleted = self.target.deleted_at.map(|_| "What this link shares has been deleted.".to_owned());
         let quarantined = self.target.check_released(false).err().map(|why| Rejection::from(why).to_string());
-        [quarantined, nothing_to_show, refuses, deleted].into_iter().flatten().collect()
+        let hides = (rules.kind == Kind::View && rules.hide_previews)
+            .then(|| "This view-only link shows only names, because allow_preview is off.".to_owned());
+        [quarantined, nothing_to_show, hides, refuses, deleted].into_iter().flatten().collect()
     }
 }
 
@@ -89,7 +91,8 @@ impl App {
         self.create_shares(caller, fields, mailings.into_iter().map(Some).collect()).await
     }
 
-    async fn create_shares(
+    /// A link for each entry, all or none. One without a mailing is for nobody in particular.
+    pub async fn create_shares(
         &self,
         caller: &Caller,
         fields: ShareFields,
@@ -105,6 +108,7 @@ impl App {
         let blocked_files = &blocked_files(unit.db(), tenant.id, &tenant.policy, &target).await?;
         let context =
             Context { caller, tenant: &tenant, owner: &owner, target: &target, blocked_files, now: unit.now };
+        super::gallery::check_not_shared(unit.db(), caller, &change.fields).await?;
         let mut views = Vec::new();
         for mailing in mailings {
             let id: ShareId = new_id();
@@ -120,15 +124,42 @@ impl App {
     }
 
     pub async fn change_share(&self, caller: &Caller, id: ShareId, fields: ShareFields) -> Result<ShareView> {
+        self.revise(caller, id, fields, None).await
+    }
+
+    /// Changes a link, and whom it is mailed to.
+    pub async fn readdress_share(
+        &self,
+        caller: &Caller,
+        id: ShareId,
+        fields: ShareFields,
+        mailing: Option<Mailing>,
+    ) -> Result<ShareView> {
+        self.revise(caller, id, fields, Some(mailing)).await
+    }
+
+    async fn revise(
+        &self,
+        caller: &Caller,
+        id: ShareId,
+        fields: ShareFields,
+        mailing: input::Patch<Mailing>,
+    ) -> Result<ShareView> {
         let change = self.prepare(caller, fields).await?;
         let mut unit = self.begin(caller).await?;
         let share: Share = unit.get(id).await?;
         let (tenant, owner) = (unit.get::<Tenant>(caller.tenant).await?, unit.get(share.owner_id).await?);
-        let target = unit.get(share.target.id()).await?;
+        let target = share.new_target(caller, &change.fields).ok().flatten().unwrap_or(share.target);
+        let target = unit.get(target.id()).await?;
         let blocked_files = &blocked_files(unit.db(), tenant.id, &tenant.policy, &target).await?;
         let context =
             Context { caller, tenant: &tenant, owner: &owner, target: &target, blocked_files, now: unit.now };
         unit.append(id, share.change(&context, &change)?).await?;
+        if let Some(mailing) = mailing {
+            let event =
+                unit.get::<Share>(id).await?.readdress(&context, mailing, self.new_token(share.origin).1)?;
+            unit.append(id, event).await?;
+        }
         let view = self.view_in(&mut unit, caller, id).await?;
         unit.commit().await.map(|()| view)
     }

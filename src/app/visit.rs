@@ -52,6 +52,8 @@ pub struct Guest {
     pub door: Door,
     pub session: Option<SessionId>,
     pub password: Option<String>,
+    /// The version of the link's password that the guest proved earlier, with [`App::unlock`].
+    pub unlocked: Option<u32>,
     /// Cancelling it drops the guest's connection.
     pub hang_up: CancellationToken,
 }
@@ -118,7 +120,8 @@ impl App {
                 scanning: self.is_scanning(),
                 ..attempt_of(link, guest, item, intent.clone())
             };
-            let password_version = guest.password.as_ref().map(|_| share.password_version);
+            let password_version =
+                (guest.password.is_some() || guest.unlocked.is_some()).then_some(share.password_version);
             let submission = Submission { tenant: link.tenant, share: share.id, password_version, attempt };
             match self.log.submit(submission).await? {
                 Outcome::Decided(passage) => {
@@ -186,7 +189,9 @@ impl App {
         paging: Paging,
     ) -> Result<Listing> {
         let visit = self.attempt(link, guest, item, Intent::Browse).await?;
-        let items = if visit.item().is_folder() {
+        let items = if visit.item().is_collection() {
+            self.files_in(link.tenant, visit.item(), paging).await?
+        } else if visit.item().is_folder() {
             let filter = items::Filter { parent: Some(visit.item().id), ..items::Filter::default() };
             items::list(&mut *self.log.db().await?, link.tenant, &filter, paging).await?
         } else {
@@ -204,13 +209,14 @@ impl App {
         uuid::Uuid::from_slice(&self.keyring.verify(SESSIONS, token)?).ok().map(SessionId)
     }
 
-    async fn check_link_password(
+    pub(super) async fn check_link_password(
         &self,
         share: &Share,
         guest: &Guest,
     ) -> Result<(PasswordCheck, Option<Duration>)> {
         let (Some(hash), Some(typed)) = (&share.password, &guest.password) else {
-            return Ok((PasswordCheck::Absent, None));
+            let is_proved = guest.unlocked == Some(share.password_version);
+            return Ok((if is_proved { PasswordCheck::Right } else { PasswordCheck::Absent }, None));
         };
         let hash = hash.get().map_or("", String::as_str);
         Ok(match self.check_password(share.id.0, hash, typed, guest.visitor.ip).await? {

@@ -32,7 +32,14 @@ pub struct Peer {
 impl Peer {
     /// With no session and no password yet.
     pub fn into_guest(self, door: Door) -> Guest {
-        Guest { visitor: self.visitor, door, session: None, password: None, hang_up: self.hang_up }
+        Guest {
+            visitor: self.visitor,
+            door,
+            session: None,
+            password: None,
+            unlocked: None,
+            hang_up: self.hang_up,
+        }
     }
 }
 

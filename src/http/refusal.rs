@@ -71,6 +71,7 @@ pub fn told(reason: Reason) -> Told {
             (403, "This link does not show previews", "Go back to the link to see what it offers.")
         }
         UploadDisabled => (403, "This link does not take files", "Ask the sender for an upload link."),
+        CommentsDisabled => (403, "This link does not take comments", "Write to the sender instead."),
         FileTooLarge => (
             413,
             "This file is too large for this link",

@@ -96,11 +96,16 @@ impl Scenery {
     fn climb(&self, submission: &Submission, mut visit: impl FnMut(&Arc<Item>)) -> Option<Key> {
         let target = self.shares.get(&share_key(submission))?.target.id();
         let mut id = submission.attempt.item.unwrap_or(target);
+        let top = (submission.tenant, target.0);
         loop {
             let key = (submission.tenant, id.0);
             let Some(item) = self.items.get(&key) else { return Some(key) };
             visit(item);
-            id = item.parent_id.filter(|_| id != target)?;
+            if id == target {
+                return None;
+            }
+            let Some(top) = self.items.get(&top) else { return Some(top) };
+            id = item.step_toward(top)?;
         }
     }
 

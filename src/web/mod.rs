@@ -15,6 +15,8 @@ use axum::response::{IntoResponse, Response};
 use events::Rejection;
 
 use self::layout::Layout;
+pub use self::page::is_wanted as wants_page;
+pub use self::recipient::front_page;
 use crate::Error;
 use crate::app::App;
 use crate::http::problem::Problem;

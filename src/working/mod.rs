@@ -1,6 +1,7 @@
 //! Short-lived state that all nodes share, and that is no part of the record.
 
 pub mod deliveries;
+pub mod link_tokens;
 pub mod litter;
 pub mod requests;
 pub mod throttle;

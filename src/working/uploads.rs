@@ -32,6 +32,8 @@ pub struct Plan {
     pub destination: Option<Destination>,
     /// The pieces that this upload joins. It then has no bytes of its own.
     pub pieces: Vec<Uuid>,
+    /// The file gets an MD5 too.
+    pub with_md5: bool,
     /// Headers that the protocol repeats to the client.
     pub echo: Vec<(String, String)>,
 }

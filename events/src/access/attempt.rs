@@ -124,6 +124,8 @@ pub enum Intent {
     Preview { page: u32, thumbnail: bool, rendered: Option<Digest> },
     /// Put a file in. With `stored` unset, only ask whether it would be taken. A piece of a file has no name.
     Upload { name: Option<String>, size: u64, stored: Option<FileVersion> },
+    /// Comment on a file. Without the id of the comment, only ask whether it would be taken.
+    Comment(Option<crate::CommentId>),
     /// Report how a transfer that was granted earlier ended.
     EndTransfer { content: ContentKey, length: u64, sent: u64 },
 }

@@ -59,6 +59,7 @@ impl<'a> Gate<'a> {
             }
             Intent::Preview { page, thumbnail, rendered } => self.preview(*page, *thumbnail, *rendered),
             Intent::Upload { name, size, stored } => self.upload(name.as_deref(), *size, *stored),
+            Intent::Comment(id) => self.comment(*id),
             // What was sent is recorded even if the link has closed since.
             &Intent::EndTransfer { content, length, sent } => {
                 self.session_id = self.attempt.session;
@@ -120,7 +121,7 @@ impl<'a> Gate<'a> {
         }
         if self.rules.asks_email() {
             let email = opening.email.as_ref().ok_or(Reason::EmailRequired)?;
-            refuse_if(!self.rules.allows_email(email), Reason::EmailDenied)?;
+            refuse_if(!self.scene.share.allows_email(email), Reason::EmailDenied)?;
         }
         let terms_sha256 = self.rules.terms.as_ref().map(|terms| terms.sha256);
         refuse_if(terms_sha256.is_some() && opening.accepted_terms != terms_sha256, Reason::TermsRequired)?;
@@ -180,7 +181,10 @@ impl<'a> Gate<'a> {
         can_wait: bool,
     ) -> Verdict {
         let admission = self.enter()?;
-        refuse_if(self.rules.kind != Kind::Download, Reason::DownloadDisabled)?;
+        refuse_if(
+            self.rules.kind != Kind::Download && !self.asks_for_attachment(),
+            Reason::DownloadDisabled,
+        )?;
         let item = self.released_item()?;
         let content = zip.or(item.file_version().map(Content::File)).ok_or(Reason::FileNotFound)?;
         let answer = conditions.answer(content.size(), content.key().tag);
@@ -223,8 +227,9 @@ impl<'a> Gate<'a> {
     fn upload(&mut self, name: Option<&str>, size: u64, stored: Option<FileVersion>) -> Verdict {
         refuse_if(self.attempt.door == Door::Direct, Reason::PageRequired)?;
         self.enter()?;
-        refuse_if(self.rules.kind != Kind::Upload, Reason::UploadDisabled)?;
-        refuse_if(!self.item()?.is_folder(), Reason::FileNotFound)?;
+        refuse_if(!self.rules.takes_files(), Reason::UploadDisabled)?;
+        let place = self.item()?;
+        refuse_if(!place.is_folder() && place.id != self.scene.share.target.id(), Reason::FileNotFound)?;
         self.check_cap(Reason::UploadLimitReached)?;
         refuse_if(name.is_some_and(|name| !self.rules.allows_file_name(name)), Reason::FileTypeDenied)?;
         refuse_if(self.rules.max_file_size.is_some_and(|max| size > max), Reason::FileTooLarge)?;
@@ -234,6 +239,17 @@ impl<'a> Gate<'a> {
                 Reason::UploadLimitReached,
                 Event::ShareUploaded { visitor: self.visitor(), file, notify },
             )?;
+        }
+        Ok(Grant::Admitted)
+    }
+
+    fn comment(&mut self, id: Option<crate::CommentId>) -> Verdict {
+        refuse_if(self.attempt.door == Door::Direct, Reason::PageRequired)?;
+        self.enter()?;
+        refuse_if(!self.rules.extras.comments, Reason::CommentsDisabled)?;
+        let file_id = self.item()?.file_version().ok_or(Reason::FileNotFound)?.id;
+        if let Some(comment_id) = id {
+            self.record(Event::ShareCommented { visitor: self.visitor(), file_id, comment_id });
         }
         Ok(Grant::Admitted)
     }
@@ -293,6 +309,7 @@ impl<'a> Gate<'a> {
         let lineage = self.scene.lineage;
         let is_covered = lineage.last().is_some_and(|top| top.id == self.scene.share.target.id());
         refuse_if(!is_covered || lineage.iter().any(|item| item.deleted_at.is_some()), Reason::FileNotFound)?;
+        refuse_if(self.asks_for_attachment() && !self.rules.extras.attachments, Reason::FileNotFound)?;
         Ok(&lineage[0])
     }
 
@@ -301,6 +318,10 @@ impl<'a> Gate<'a> {
         let item = self.item()?;
         item.check_released(self.attempt.scanning)?;
         Ok(item)
+    }
+
+    fn asks_for_attachment(&self) -> bool {
+        self.scene.lineage.get(1).is_some_and(|parent| !parent.is_folder())
     }
 
     fn admitted(&self) -> Option<&'a Session> {

@@ -42,6 +42,7 @@ reasons! {
     DownloadDisabled = "download_disabled",
     PreviewDisabled = "preview_disabled",
     UploadDisabled = "upload_disabled",
+    CommentsDisabled = "comments_disabled",
     FileTooLarge = "file_too_large",
     FileTypeDenied = "file_type_denied",
     ScanPending = "scan_pending",

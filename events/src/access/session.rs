@@ -101,7 +101,7 @@ impl Session {
     pub(super) fn satisfies(&self, share: &Share) -> bool {
         let rules = &share.rules;
         !self.is_pending()
-            && (!rules.asks_email() || self.email().is_some_and(|email| rules.allows_email(email)))
+            && (!rules.asks_email() || self.email().is_some_and(|email| share.allows_email(email)))
             && (!rules.require_email || self.admission.email_verified)
             && rules.terms.as_ref().is_none_or(|terms| self.admission.terms_sha256 == Some(terms.sha256))
     }

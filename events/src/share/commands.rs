@@ -1,6 +1,6 @@
 //! What an owner can do to a link. A command that would change nothing yields no event.
 
-use super::{Kind, LinkName, Mailing, Rules, Share, ShareFields, Target, Topics};
+use super::{Kind, LinkName, Mailing, Origin, Rules, Share, ShareFields, Target, Topics};
 use crate::input::{self, Email, Patch, TextList};
 use crate::item::Item;
 use crate::policy::{Breach, Exposure};
@@ -46,21 +46,13 @@ pub fn create(
     let Context { caller, owner, target: item, .. } = context;
     caller.require(Scope::SharesWrite)?;
     let target = change.fields.target()?;
-    match target {
-        Target::File(_) if item.is_folder() || !item.is_visible_to(caller) => {
-            return Err(Rejection::NotFound("file"));
-        }
-        Target::Folder(_) if !item.is_folder() || !item.is_visible_to(caller) => {
-            return Err(Rejection::NotFound("folder"));
-        }
-        _ => {}
-    }
+    check_target(context, target)?;
     let mut rules = change.fields.over(Rules::default(), &owner.notices)?;
     if change.fields.notify.is_none() {
         rules.notify.topics = owner.notices.topics_for(rules.delivery);
     }
     context.tenant.policy.complete(&mut rules, &change.fields);
-    check_rules(&rules, target)?;
+    check_rules(&rules, item)?;
     check_direct(&rules)?;
     if mailing.is_some() {
         check_mailable(change)?;
@@ -75,7 +67,11 @@ pub fn create(
         mailing: mailing.as_ref(),
         files: context.blocked_files,
     };
-    if let Some(breach) = context.breaches(link).into_iter().next() {
+    // Slink sets a password only on a link that exists. Publishing the link then checks it.
+    let can_wait = |breach: &Breach| {
+        breach.field == "password" && caller.origin == Origin::Slink && change.fields.published == Some(false)
+    };
+    if let Some(breach) = context.breaches(link).into_iter().find(|breach| !can_wait(breach)) {
         return Err(breach.into());
     }
 
@@ -126,10 +122,8 @@ impl Share {
             ));
         }
         let fields = &change.fields;
-        if fields.file_id.or(fields.folder_id).is_some() && fields.target()? != self.target {
-            let field = if fields.file_id.is_some() { "file_id" } else { "folder_id" };
-            return Err(Rejection::invalid(field, "cannot be changed; make a new share"));
-        }
+        let target = self.new_target(context.caller, fields)?;
+        target.map(|target| check_target(context, target)).transpose()?;
         let rules = fields.over(self.rules.clone(), &context.owner.notices)?;
         if (rules.kind == Kind::Upload) != (self.rules.kind == Kind::Upload) {
             return Err(Rejection::invalid("kind", "cannot be changed to or from upload; make a new share"));
@@ -141,7 +135,7 @@ impl Share {
             ));
         }
         // A rule that needs a page is not refused here: the direct link refuses its visitors instead.
-        check_rules(&rules, self.target)?;
+        check_rules(&rules, context.target)?;
 
         let password = change.password_hash.clone().filter(|hash| hash.is_some() || self.password.is_some());
         let slug_digest = self.slug.as_ref().and_then(Secret::get).map(|slug| slug.digest);
@@ -149,6 +143,7 @@ impl Share {
         let expires_at = expiry(context, change)?;
         let before = Exposure::of(self, context.blocked_files);
         let after = Exposure {
+            target: target.unwrap_or(self.target),
             rules: &rules,
             has_password: password.as_ref().map_or(before.has_password, Option::is_some),
             expires_at: expires_at.unwrap_or(self.expires_at),
@@ -165,11 +160,44 @@ impl Share {
                 .filter(|expires_at| *expires_at != self.expires_at)
                 .map(|expires_at| Event::ShareExpirySet { expires_at }),
             slug.map(|slug| Event::ShareSlugSet { slug: slug.map(Secret::from) }),
+            target.map(|target| Event::ShareTargetSet { target }),
             (fields.disabled == Some(false) && self.disabled).then_some(Event::ShareEnabled {}),
             (fields.published == Some(true) && !self.published).then_some(Event::SharePublished {}),
         ];
         let events: Vec<_> = events.into_iter().flatten().collect();
         if events.is_empty() { Ok(events) } else { verdict.map(|()| events) }
+    }
+
+    /// What the fields would point the link at instead. Only ioGates' clients may do that.
+    pub fn new_target(&self, caller: &Caller, fields: &ShareFields) -> Result<Option<Target>, Rejection> {
+        if fields.file_id.or(fields.folder_id).is_none() || fields.target()? == self.target {
+            return Ok(None);
+        }
+        if caller.origin != Origin::IoGates {
+            let field = if fields.file_id.is_some() { "file_id" } else { "folder_id" };
+            return Err(Rejection::invalid(field, "cannot be changed; make a new share"));
+        }
+        fields.target().map(Some)
+    }
+
+    /// Gives the link another recipient or subject, or none. A new recipient gets `token`, so that the
+    /// one before cannot pass for them.
+    pub fn readdress(
+        &self,
+        context: &Context,
+        mailing: Option<Mailing>,
+        token: LinkName,
+    ) -> Result<Option<Event>, Rejection> {
+        let recipient = self.mailing.as_ref().map(|old| &old.recipient);
+        let is_new = mailing.as_ref().is_some_and(|new| Some(&new.recipient) != recipient);
+        if is_new {
+            let before = Exposure::of(self, context.blocked_files);
+            check_policy(context, before, Exposure { mailing: mailing.as_ref(), ..before }, true)?;
+        }
+        Ok((mailing != self.mailing).then(|| Event::ShareMailingSet {
+            mailing: mailing.map(Box::new),
+            token: is_new.then(|| token.into()),
+        }))
     }
 
     pub fn revoke(&self, caller: &Caller) -> Result<Option<Event>, Rejection> {
@@ -226,23 +254,40 @@ fn check_policy(
     breach.map_or(Ok(()), |breach| Err(breach.into()))
 }
 
+fn check_target(Context { caller, target: item, .. }: &Context, target: Target) -> Result<(), Rejection> {
+    let (noun, is_folder) = match target {
+        Target::File(_) => ("file", false),
+        Target::Folder(_) => ("folder", true),
+    };
+    if item.is_folder() == is_folder && item.is_visible_to(caller) {
+        Ok(())
+    } else {
+        Err(Rejection::NotFound(noun))
+    }
+}
+
 /// Refuses a rule that this kind of link would ignore.
-fn check_rules(rules: &Rules, target: Target) -> Result<(), Rejection> {
+fn check_rules(rules: &Rules, target: &Item) -> Result<(), Rejection> {
     let is_upload = rules.kind == Kind::Upload;
-    let is_folder = matches!(target, Target::Folder(_));
-    let only_uploads = "applies only to links of kind upload";
+    let (is_folder, is_direct, takes_files) =
+        (target.is_folder(), rules.delivery.is_direct(), rules.takes_files());
+    let only_uploads = "applies only to links of kind upload, or with allow_upload";
     [
         (is_upload && !is_folder, "kind", "an upload link needs a folder_id to put files in"),
-        (rules.delivery.is_direct() && is_folder, "delivery", "a direct link serves one file, not a folder"),
+        (takes_files && target.is_collection(), "folder_id", "a collection takes no uploads; share a folder"),
+        (is_upload && !rules.extras.is_none(), "extras", "an upload link shows no files"),
+        (is_direct && !rules.extras.is_none(), "extras", "a direct link has no page to show them on"),
+        (is_direct && rules.allow_upload, "allow_upload", "a direct link has no page to take files on"),
+        (is_direct && is_folder, "delivery", "a direct link serves one file, not a folder"),
         (rules.watermark && rules.kind != Kind::View, "watermark", "applies only to links of kind view"),
         (
             is_upload && rules.max_downloads.is_some(),
             "max_downloads",
             "an upload link has no downloads; use max_files",
         ),
-        (!is_upload && rules.max_files.is_some(), "max_files", only_uploads),
-        (!is_upload && rules.max_file_size.is_some(), "max_file_size", only_uploads),
-        (!is_upload && !rules.allowed_extensions.is_empty(), "allowed_extensions", only_uploads),
+        (!takes_files && rules.max_files.is_some(), "max_files", only_uploads),
+        (!takes_files && rules.max_file_size.is_some(), "max_file_size", only_uploads),
+        (!takes_files && !rules.allowed_extensions.is_empty(), "allowed_extensions", only_uploads),
     ]
     .into_iter()
     .find(|(broken, ..)| *broken)

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Delivery, Kind, Notify, Rules, Target, Terms, Topics};
+use super::{Delivery, Extras, FixedVariant, Kind, Notify, Rules, Target, Terms, Topics};
 use crate::input::{self, Email, EmailRule, Patch, TextList, patch};
 use crate::user::NoticePreferences;
 use crate::{Digest, ItemId, Personal, Rejection};
@@ -16,6 +16,8 @@ const MAX_COUNT: u64 = (1 << 53) - 1;
 pub struct ShareFields {
     /// The file to share. Give this or `folder_id`; neither can change later.
     pub file_id: Option<ItemId>,
+    /// A folder or a collection. `collection_id` means the same.
+    #[serde(alias = "collection_id")]
     pub folder_id: Option<ItemId>,
     pub kind: Option<Kind>,
     pub delivery: Option<Delivery>,
@@ -54,9 +56,18 @@ pub struct ShareFields {
     /// For `view` links: draws the visitor and the time into every picture.
     #[serde(deserialize_with = "patch")]
     pub watermark: Patch<bool>,
-    /// For `download` links. True unless given.
+    /// True unless given.
     #[serde(deserialize_with = "patch")]
     pub allow_preview: Patch<bool>,
+    /// What visitors get of each file besides its content. Nothing unless given.
+    #[serde(deserialize_with = "patch")]
+    pub extras: Patch<Extras>,
+    /// For `download` and `view` links: visitors may add files, which on a link to a file become its attachments.
+    #[serde(deserialize_with = "patch")]
+    pub allow_upload: Patch<bool>,
+    /// Only the Slink API makes such links.
+    #[serde(skip)]
+    pub variant: Option<FixedVariant>,
     /// For `upload` links: how many files it takes in all.
     #[serde(deserialize_with = "patch")]
     pub max_files: Patch<u64>,
@@ -144,6 +155,9 @@ impl ShareFields {
         set(&mut rules.require_email, "require_email", &self.require_email, |on| Ok(*on))?;
         set(&mut rules.watermark, "watermark", &self.watermark, |on| Ok(*on))?;
         set(&mut rules.hide_previews, "allow_preview", &self.allow_preview, |on| Ok(!on))?;
+        set(&mut rules.extras, "extras", &self.extras, |extras| Ok(*extras))?;
+        set(&mut rules.allow_upload, "allow_upload", &self.allow_upload, |on| Ok(*on))?;
+        rules.variant = self.variant.clone().or(rules.variant);
         match &self.notify {
             Some(Some(notify)) => rules.notify = notify.read()?,
             Some(None) => rules.notify = Notify { topics: defaults.topics_for(rules.delivery), email: None },

@@ -1,6 +1,7 @@
 //! A link, its rules, and the commands that change them.
 
 mod commands;
+mod extras;
 mod fields;
 mod origin;
 mod rules;
@@ -8,6 +9,7 @@ mod rules;
 mod tests;
 
 pub use commands::{Change, Context, MAX_RECIPIENTS, create, mailings};
+pub use extras::{Extras, FixedVariant};
 pub use fields::{NotifyFields, ShareFields};
 pub use origin::Origin;
 pub(crate) use rules::has_extension;
@@ -23,6 +25,8 @@ pub struct Share {
     pub id: ShareId,
     /// The seq of the event that created the share.
     pub seq: i64,
+    /// See [`crate::number`].
+    pub number: i64,
     /// The seq of the last event that changed it.
     pub revision: i64,
     pub origin: Origin,
@@ -145,6 +149,13 @@ impl Share {
         !self.is_locked() && self.rules.terms.is_none()
     }
 
+    /// On ioGates, a mailed code is the receiver's second factor, so it goes to no other address.
+    pub fn allows_email(&self, email: &Email) -> bool {
+        let receiver = self.mailing.as_ref().filter(|_| self.origin == Origin::IoGates);
+        self.rules.allows_email(email)
+            && receiver.is_none_or(|mailing| mailing.recipient.get() == Some(email))
+    }
+
     /// Whether the owner has withdrawn the link, so that even transfers under way must stop.
     pub fn is_withdrawn(&self) -> bool {
         self.revoked || self.disabled || !self.published
@@ -167,6 +178,7 @@ impl Entity for Share {
         Some(Self {
             id: recorded.stream.into(),
             seq: recorded.seq,
+            number: crate::number::of(recorded),
             revision: recorded.seq,
             origin: *origin,
             owner_id: *owner_id,
@@ -208,6 +220,14 @@ impl Entity for Share {
             Event::ShareSlugSet { slug } => self.slug = slug.clone(),
             Event::ShareRulesSet { rules } => self.rules = (**rules).clone(),
             Event::ShareTransferred { owner_id } => self.owner_id = *owner_id,
+            Event::ShareTargetSet { target } => self.target = *target,
+            Event::ShareMailingSet { mailing, token } => {
+                self.mailing = mailing.as_deref().cloned();
+                if let Some(token) = token {
+                    self.token = token.clone();
+                    self.password_version += 1;
+                }
+            }
             Event::ShareExpiring { .. } => return self.warn_at = None,
             _ => {}
         }

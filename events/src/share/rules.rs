@@ -3,6 +3,7 @@ use std::net::IpAddr;
 use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 
+use super::{Extras, FixedVariant};
 use crate::access::{Reason, Usage};
 use crate::input::{Email, EmailRule};
 use crate::{Digest, Personal};
@@ -23,8 +24,14 @@ pub struct Rules {
     /// The visitor must prove their address with a mailed code.
     pub require_email: bool,
     pub watermark: bool,
-    /// Switches off the previews of a download link.
     pub hide_previews: bool,
+    #[serde(skip_serializing_if = "Extras::is_none")]
+    pub extras: Extras,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variant: Option<FixedVariant>,
+    /// A link that shows its content takes files too. On a link to a file, they become its attachments.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub allow_upload: bool,
     pub max_files: Option<u64>,
     pub max_file_size: Option<u64>,
     /// In lower case, without the first dot.
@@ -115,11 +122,11 @@ impl Rules {
     }
 
     pub fn shows_previews(&self) -> bool {
-        match self.kind {
-            Kind::View => true,
-            Kind::Download => !self.hide_previews,
-            Kind::Upload => false,
-        }
+        self.kind != Kind::Upload && !self.hide_previews
+    }
+
+    pub fn takes_files(&self) -> bool {
+        self.kind == Kind::Upload || self.allow_upload
     }
 
     /// The field of a rule that only a page can apply.
@@ -138,6 +145,7 @@ impl Rules {
     pub fn used_up(&self, usage: &Usage) -> Option<Reason> {
         [Reason::DownloadLimitReached, Reason::UploadLimitReached, Reason::ViewLimitReached]
             .into_iter()
+            .filter(|cap| *cap != Reason::UploadLimitReached || self.kind == Kind::Upload)
             .find(|cap| self.left(*cap, usage) == Some(0))
     }
 

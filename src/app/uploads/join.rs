@@ -6,6 +6,8 @@ use std::time::Duration;
 use events::item::{Destination, Item};
 use futures_util::{StreamExt, stream};
 
+use md5::{Digest as _, Md5};
+
 use super::{GONE, Upload, Uploader};
 use crate::app::App;
 use crate::{Error, Result};
@@ -58,12 +60,25 @@ impl App {
         Ok(upload)
     }
 
+    async fn md5_of(&self, parts: &[uuid::Uuid]) -> Result<String> {
+        let mut hasher = Md5::new();
+        for part in parts {
+            let bytes = self.blobs.read_part(*part).await.map_err(Error::unavailable)?;
+            hasher = tokio::task::spawn_blocking(move || hasher.chain_update(bytes))
+                .await
+                .map_err(Error::internal)?;
+        }
+        Ok(hex::encode(hasher.finalize()))
+    }
+
     async fn join(&self, uploader: &Uploader, upload: &Upload, to: &Destination) -> Result<()> {
         // A node may have died between recording the file and saying so.
         if self.log.find::<Item>(uploader.holder()?.tenant, to.id).await?.is_some() {
             return Ok(());
         }
-        let parts = stream::iter(upload.parts(self.log.pool()).await?);
+        let parts = upload.parts(self.log.pool()).await?;
+        let md5 = if upload.plan.with_md5 { Some(self.md5_of(&parts).await?) } else { None };
+        let (parts, to) = (stream::iter(parts), &Destination { md5, ..to.clone() });
         let read = parts.then(|part| self.blobs.read_part(part)).map(Some).chain(stream::iter([None]));
         // An upload that is deleted or swept meanwhile must not become a file that lacks some parts.
         let mut missing = upload.received;

@@ -127,7 +127,12 @@ impl App {
     }
 
     /// Whether a file of this size would be taken now. Returns the most that it may grow to.
-    async fn check_upload(&self, uploader: &Uploader, to: Option<&Destination>, size: u64) -> Result<u64> {
+    pub(super) async fn check_upload(
+        &self,
+        uploader: &Uploader,
+        to: Option<&Destination>,
+        size: u64,
+    ) -> Result<u64> {
         let limit = match (uploader, to) {
             (Uploader::Member(caller), Some(to)) => {
                 self.check_destination(caller, to).await.map(|()| None)?

@@ -41,11 +41,13 @@ pub struct Endpoint {
     pub destination: Option<Destination>,
     /// The client's own name for a new upload, which then works in its URL too.
     pub alias: Option<String>,
+    /// The file gets an MD5 too, which costs a second reading of its bytes.
+    pub with_md5: bool,
 }
 
 impl Endpoint {
     pub fn new(app: &Arc<App>, uploader: Result<Uploader>, url: String) -> Self {
-        Self { app: app.clone(), uploader, url, destination: None, alias: None }
+        Self { app: app.clone(), uploader, url, destination: None, alias: None, with_md5: false }
     }
 
     /// `upload` is the last segment of an upload's URL, or `None` for a request to the endpoint itself.
@@ -106,7 +108,7 @@ impl Endpoint {
         let echo = [(METADATA, text(headers, METADATA)?), (CONCAT, concat)];
         let echo = echo.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?.to_owned())));
         let id = self.alias.map_or_else(|| Ok(Uuid::new_v4()), |alias| uploader.id_for(&alias))?;
-        let plan = Plan { destination, pieces, echo: echo.collect() };
+        let plan = Plan { destination, pieces, with_md5: self.with_md5, echo: echo.collect() };
         let upload = self.app.begin_upload(uploader, id, plan, length).await?;
         let location = [(header::LOCATION, format!("{}/u{}", self.url, id.simple()))];
         Ok((StatusCode::CREATED, location, progress(&upload)).into_response())

@@ -81,6 +81,17 @@ fn cookie_name(link: &Link) -> String {
 }
 
 impl Call {
+    pub fn on_page(app: &Arc<App>, link: Link, name: String, guest: Guest) -> Self {
+        Self {
+            app: app.clone(),
+            link,
+            guest: Guest { door: Door::Page, ..guest },
+            item: None,
+            wants_json: false,
+            name,
+        }
+    }
+
     /// A route below the link, for a page. `rest` is empty or starts with a slash.
     pub fn path(&self, rest: impl std::fmt::Display) -> String {
         self.app.urls.path(format_args!("/s/{}{rest}", self.name))

@@ -43,7 +43,7 @@ async fn list(call: &Call, cursor: Option<i64>, page: u32) -> Result<Response> {
     }
     call.with_cookie(match listing.visit.item().is_folder() {
         true => pages::folder(call, &listing).await?,
-        false => pages::file(call, &listing.visit, page).await?,
+        false => pages::file(call, &listing.visit, page, cursor).await?,
     })
 }
 

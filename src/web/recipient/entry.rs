@@ -163,7 +163,7 @@ fn can_be_mended(error: &Error) -> bool {
 }
 
 /// JSON or a form, told apart by content, because `curl -d` calls both a form.
-async fn read<T: DeserializeOwned>(body: Body) -> Result<T> {
+pub async fn read<T: DeserializeOwned>(body: Body) -> Result<T> {
     let bytes = extract::read_body(body).await?;
     let is_form = bytes.first().is_none_or(u8::is_ascii_alphabetic);
     if is_form { from_form(&bytes, |_| true) } else { extract::from_json(&bytes) }

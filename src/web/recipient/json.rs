@@ -56,7 +56,7 @@ pub fn contents(call: &Call, visit: &Visit, items: Option<&Page<Item>>) -> Respo
         "folders": folders.into_iter().map(folder).collect::<Value>(),
         "next_url": items.and_then(|page| page.next).map(|next| call.url(format_args!("/items/{}?cursor={next}", here.id))),
         "zip_url": (here.is_folder() && rules.kind == Kind::Download).then(|| call.url(format_args!("/zip/{}", here.id))),
-        "upload": (rules.kind == Kind::Upload).then_some(upload),
+        "upload": rules.takes_files().then_some(upload),
         "session_token": call.session_token(),
     }))
 }
@@ -76,6 +76,7 @@ fn file(call: &Call, rules: &Rules, file: &Item) -> Value {
             Showing::Nothing => None,
         },
         "thumbnail_url": (showing == Showing::Pictures).then(|| url("/thumbnail")),
+        "details_url": (!rules.extras.is_none()).then(|| url("/details")),
     })
 }
 
@@ -93,6 +94,6 @@ pub async fn receipts(call: &Call, received: &[Item]) -> Result<Response> {
     Ok(respond(json!({ "files": received.iter().map(receipt).collect::<Value>() })))
 }
 
-fn respond(body: Value) -> Response {
+pub fn respond(body: Value) -> Response {
     ([(header::CACHE_CONTROL, "no-store")], axum::Json(body)).into_response()
 }

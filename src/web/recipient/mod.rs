@@ -1,6 +1,7 @@
 //! Everything under `/s/{name}`. Browsers get pages, and programs get JSON.
 
 mod call;
+mod comments;
 mod content;
 mod drop_box;
 mod entry;
@@ -14,8 +15,9 @@ use axum::middleware::{self, Next};
 use axum::response::Response;
 use axum::routing::{get, post};
 
+use self::call::Call;
 use super::page;
-use crate::app::App;
+use crate::app::{App, Guest, Link};
 use crate::http::problem::Problem;
 use crate::http::{AppState, Router};
 
@@ -30,9 +32,21 @@ pub fn router(app: &Arc<App>) -> Router {
         .route("/s/{name}/zip/{id}", get(content::zip))
         .route("/s/{name}/files", post(drop_box::receive).get(entry::start_again))
         .route("/s/{name}/files/{id}", get(content::file))
+        .route("/s/{name}/files/{id}/details", get(comments::details))
+        .route("/s/{name}/files/{id}/comments", post(comments::add))
         .route("/s/{name}/files/{id}/preview", get(content::preview))
         .route("/s/{name}/files/{id}/thumbnail", get(content::thumbnail))
         .route_layer(middleware::from_fn_with_state(app.clone(), explain))
+}
+
+/// A link's landing page, or why there is none, for a browser that came by another API's URL.
+pub async fn front_page(app: &Arc<App>, link: Link, name: String, guest: Guest) -> Response {
+    let path = format!("/s/{name}");
+    let call = Call::on_page(app, link, name, guest);
+    match async { pages::landing(&call, &entry::look(&call).await?, &pages::Typed::default()).await }.await {
+        Ok(page) => page,
+        Err(error) => pages::failure(app, &path, &error.into()).await,
+    }
 }
 
 /// Turns a problem document into a page, for those who want one.

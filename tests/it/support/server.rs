@@ -65,6 +65,12 @@ impl Server {
         node
     }
 
+    /// Rebuilds the views from the log, which must find every row as it already is.
+    pub async fn expect_views_to_match_the_log(&self) {
+        let report = self.cli(&["rebuild"]).await;
+        assert!(report.ends_with(" 0.\n"), "{report}");
+    }
+
     /// How many events there are, in all tenants.
     pub async fn event_count(&self) -> i64 {
         sqlx::query_scalar("SELECT count(*) FROM events").fetch_one(self.database.pool()).await.unwrap()

@@ -4,6 +4,7 @@ use axum::response::Response;
 use chrono_tz::Tz;
 use events::access::Reason;
 use events::item::Item;
+use events::share::Kind;
 use maud::{Markup, html};
 
 use super::{Scene, alert, heading, title};
@@ -20,35 +21,54 @@ pub async fn drop_box(
     problem: Option<&Problem>,
 ) -> Result<Response> {
     let scene = Scene::of(call, visit).await?;
+    let who_sees = match visit.share.rules.kind {
+        Kind::Upload => "Other visitors cannot see what you send.",
+        Kind::Download | Kind::View => "Other visitors of this link may see what you send.",
+    };
     let main = html! {
         main.narrow { div.card {
-            (heading(icon::UPLOAD, title(visit), html! { "Other visitors cannot see what you send." }, None))
+            (heading(icon::UPLOAD, title(visit), html! { (who_sees) }, None))
             (scene.message())
             (alert(problem))
-            (form(&scene))
-            ul.rows #receipts aria-live="polite" {
-                @for file in received {
-                    li {
-                        div.emblem { (icon::CHECK) }
-                        div.words {
-                            bdi { (file.name.as_str()) }
-                            p.small { (receipt(file, scene.tenant.timezone)) }
-                            @if let Some(blob) = &file.blob { code.muted { "SHA-256 " (blob.sha256) } }
-                        }
-                    }
-                }
-            }
-            template #receipt {
-                li {
-                    div.emblem.received hidden { (icon::CHECK) }
-                    div.emblem.quiet.refused hidden { (icon::ALERT) }
-                    div.words { bdi {} progress value="0" {} p.small.outcome {} code.muted {} }
-                }
-            }
+            (form_and_receipts(&scene, received))
             (scene.limits())
         } }
     };
     Ok(scene.layout().frame(title(visit), &["drop-box.js"], main))
+}
+
+/// The same form at the top of a link that shows its content too, and the scripts that it needs.
+pub(super) fn beside_content(scene: &Scene) -> (Markup, &'static [&'static str]) {
+    if !scene.visit.share.rules.allow_upload || scene.visit.lineage.len() > 1 {
+        return (html! {}, &[]);
+    }
+    let what = if scene.visit.item().is_folder() { "Add files" } else { "Attach files" };
+    (html! { section.card { h2 { (what) } (form_and_receipts(scene, &[])) } }, &["drop-box.js"])
+}
+
+fn form_and_receipts(scene: &Scene, received: &[Item]) -> Markup {
+    html! {
+        (form(scene))
+        ul.rows #receipts aria-live="polite" {
+            @for file in received {
+                li {
+                    div.emblem { (icon::CHECK) }
+                    div.words {
+                        bdi { (file.name.as_str()) }
+                        p.small { (receipt(file, scene.tenant.timezone)) }
+                        @if let Some(blob) = &file.blob { code.muted { "SHA-256 " (blob.sha256) } }
+                    }
+                }
+            }
+        }
+        template #receipt {
+            li {
+                div.emblem.received hidden { (icon::CHECK) }
+                div.emblem.quiet.refused hidden { (icon::ALERT) }
+                div.words { bdi {} progress value="0" {} p.small.outcome {} code.muted {} }
+            }
+        }
+    }
 }
 
 fn form(scene: &Scene) -> Markup {

@@ -100,6 +100,9 @@ fn buttons(visit: &Visit) -> Markup {
         (Kind::Download, Target::Folder(_)) => html! { (download("Download all")) button.button { "Open" } },
         // Whether there is a preview would tell something about a locked file.
         _ if share.is_locked() => html! { (download("Download")) button.button { "Open" } },
+        _ if rules.allow_upload || !rules.extras.is_none() => {
+            html! { (download("Download")) button.button { "Open" } }
+        }
         _ if Showing::of(rules, visit.item()) == Showing::Nothing => download("Download"),
         _ => html! { (download("Download")) button.button { "Preview" } },
     }

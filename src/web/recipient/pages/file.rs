@@ -6,7 +6,7 @@ use events::item::Item;
 use events::share::{Kind, Rules};
 use maud::{Markup, html};
 
-use super::{Scene, heading, subtitle, title};
+use super::{Scene, about, drop_box, heading, subtitle, title};
 use crate::app::Visit;
 use crate::storage::preview::{Description, Medium};
 use crate::web::icon;
@@ -35,10 +35,11 @@ impl Showing {
     }
 }
 
-pub async fn file(call: &Call, visit: &Visit, page: u32) -> Result<Response> {
+pub async fn file(call: &Call, visit: &Visit, page: u32, comments_after: Option<i64>) -> Result<Response> {
     let scene = Scene::of(call, visit).await?;
     let (file, rules) = (visit.item(), &visit.share.rules);
-    let can_download = rules.kind == Kind::Download;
+    let is_attachment = visit.lineage.get(1).is_some_and(|parent| !parent.is_folder());
+    let can_download = rules.kind == Kind::Download || is_attachment;
     let download =
         html! { a.button.primary href=(scene.file_path(file, "")) { (icon::DOWNLOAD) "Download" } };
     let playing_counts =
@@ -64,10 +65,15 @@ pub async fn file(call: &Call, visit: &Visit, page: u32) -> Result<Response> {
             html! { div.stage { video controls playsinline preload="none" src=(source) {} } (playing_counts) }
         }
         Showing::Nothing if can_download => html! {},
+        Showing::Nothing if rules.hide_previews => {
+            html! { p.notice { "This link does not show the file itself." } }
+        }
         Showing::Nothing => {
             html! { p.notice { "No preview: only images, PDFs and text can be shown. " (next_step) } }
         }
     };
+    let (about, (upload, scripts)) =
+        (about::sections(&scene, comments_after).await?, drop_box::beside_content(&scene));
     let main = html! {
         main.narrow[showing == Showing::Nothing] {
             (scene.trail())
@@ -77,9 +83,11 @@ pub async fn file(call: &Call, visit: &Visit, page: u32) -> Result<Response> {
                 (scene.limits())
             }
             (preview)
+            (about)
+            (upload)
         }
     };
-    Ok(scene.layout().frame(title(visit), &[], main))
+    Ok(scene.layout().frame(title(visit), scripts, main))
 }
 
 fn pictures(scene: &Scene, Description { pages, width, height }: Description, page: u32) -> Result<Markup> {

@@ -5,7 +5,7 @@ use events::item::Item;
 use events::share::Kind;
 use maud::{Markup, html};
 
-use super::{Scene, Showing, heading, subtitle, title};
+use super::{Scene, Showing, drop_box, heading, subtitle, title};
 use crate::app::Listing;
 use crate::web::icon;
 use crate::web::recipient::call::Call;
@@ -17,6 +17,7 @@ pub async fn folder(call: &Call, Listing { visit, items }: &Listing) -> Result<R
     let zip = call.path(format_args!("/zip/{}", folder.id));
     let download_all = html! { a.button.primary href=(zip) { (icon::DOWNLOAD) "Download all" } };
     let can_download = visit.share.rules.kind == Kind::Download && !items.rows.is_empty();
+    let (upload, scripts) = drop_box::beside_content(&scene);
     let main = html! {
         main {
             (scene.trail())
@@ -33,9 +34,10 @@ pub async fn folder(call: &Call, Listing { visit, items }: &Listing) -> Result<R
                     a.button href=(format!("{}?cursor={next}", scene.item_path(folder))) { "Show the next files" }
                 }
             }
+            (upload)
         }
     };
-    Ok(scene.layout().frame(title(visit), &[], main))
+    Ok(scene.layout().frame(title(visit), scripts, main))
 }
 
 fn row(scene: &Scene, item: &Item) -> Markup {

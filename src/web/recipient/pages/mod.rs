@@ -1,5 +1,6 @@
 //! The markup of the recipient's pages, and the pieces that they share.
 
+mod about;
 mod drop_box;
 mod entry;
 mod file;

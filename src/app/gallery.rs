@@ -1,0 +1,138 @@
+//! Links of which each image, variant and collection has at most one, and which are also found by ids.
+
+use std::sync::Arc;
+
+use events::access::Reason;
+use events::item::Item;
+use events::share::{FixedVariant, Origin, Share, ShareFields};
+use events::{Caller, Event, ItemId, Rejection, Scope, ShareId, TenantId};
+use projections::directory;
+use projections::gallery::{self, Selection, Sheet, Window};
+use projections::shares::{Filter, Listed};
+use sqlx::PgConnection;
+
+use super::{App, ItemKind, Link, ShareView};
+use crate::storage::preview::{Picture, Rendition};
+use crate::{Error, Result, clock};
+
+const ALREADY_SHARED: &str = "already_shared";
+
+impl App {
+    /// Makes the link, unless there is one like it. Also says whether it is new.
+    pub async fn share_once(&self, caller: &Caller, fields: ShareFields) -> Result<(ShareView, bool)> {
+        let (target, variant) = (fields.target()?.id(), fields.variant.clone());
+        match self.create_share(caller, fields).await {
+            Err(Error::Rejected(Rejection::Conflict { code: ALREADY_SHARED, .. })) => {
+                let found = self.share_of(caller, target, variant).await?;
+                Ok((found.ok_or(Rejection::NotFound("share"))?, false))
+            }
+            created => Ok((created?, true)),
+        }
+    }
+
+    pub async fn share_of(
+        &self,
+        caller: &Caller,
+        target: ItemId,
+        variant: Option<FixedVariant>,
+    ) -> Result<Option<ShareView>> {
+        Ok(self.first_shares(caller, the_link_to(target, variant), 1).await?.pop())
+    }
+
+    /// Newest first.
+    pub async fn first_shares(
+        &self,
+        caller: &Caller,
+        selection: Selection,
+        limit: usize,
+    ) -> Result<Vec<ShareView>> {
+        let (selection, now) = (confine(caller, selection)?, clock::now());
+        let rows = gallery::first(&mut *self.log.db().await?, caller.tenant, &selection, limit, now).await?;
+        rows.into_iter().map(|listed| self.view(caller, listed, now)).collect()
+    }
+
+    pub async fn share_sheet(
+        &self,
+        caller: &Caller,
+        selection: Selection,
+        window: Window,
+    ) -> Result<Sheet<ShareView>> {
+        let (selection, now) = (confine(caller, selection)?, clock::now());
+        let Sheet { rows, total, previous, next } =
+            gallery::sheet(&mut *self.log.db().await?, caller.tenant, &selection, window, now).await?;
+        let rows = rows.into_iter().map(|listed| self.view(caller, listed, now)).collect::<Result<_>>()?;
+        Ok(Sheet { rows, total, previous, next })
+    }
+
+    /// Whether the caller has no such link, or it is revoked, or what it shares is deleted.
+    pub async fn is_gone(&self, caller: &Caller, id: ShareId) -> Result<bool> {
+        let is_theirs = |share: &Share| caller.sees(share.owner_id) && caller.origin.knows(share.origin);
+        let Some(share) = self.log.find(caller.tenant, id).await?.filter(is_theirs) else { return Ok(true) };
+        Ok(share.revoked
+            || self.log.get::<Item>(caller.tenant, share.target.id()).await?.deleted_at.is_some())
+    }
+
+    /// A fresh link.
+    pub async fn link_with_id(&self, id: ShareId) -> Result<Link> {
+        let tenant = self.tenant_of(id.0).await?;
+        let share = self.log.find(tenant, id).await?.ok_or(Reason::NotFound)?;
+        Ok(Link { tenant, share: Arc::new(share), name: None })
+    }
+
+    /// A fresh link.
+    pub async fn link_to(&self, target: ItemId, variant: Option<FixedVariant>) -> Result<Link> {
+        let tenant = self.tenant_of(target.0).await?;
+        let found =
+            find(&mut *self.log.db().await?, tenant, target, variant).await?.ok_or(Reason::NotFound)?;
+        Ok(Link { tenant, share: Arc::new(found.share), name: None })
+    }
+
+    /// The owner's own look at a file, which is in the log as any other read of theirs.
+    pub async fn read_picture(&self, caller: &Caller, id: ItemId, rendition: &Rendition) -> Result<Picture> {
+        let item = self.item(caller, id, ItemKind::File).await?;
+        let picture = self.render(caller.tenant, &item, rendition).await?;
+        let mut unit = self.begin(caller).await?;
+        unit.append(id, item.file_version().map(|file| Event::FileRead { file })).await?;
+        unit.commit().await.map(|()| picture)
+    }
+
+    async fn tenant_of(&self, id: uuid::Uuid) -> Result<TenantId> {
+        let found = directory::lookup(&mut *self.log.db().await?, directory::public_id(id)).await?;
+        Ok(found.ok_or(Reason::NotFound)?.0)
+    }
+}
+
+/// Under the lock, so that two requests at once make one link.
+pub(super) async fn check_not_shared(
+    db: &mut PgConnection,
+    caller: &Caller,
+    fields: &ShareFields,
+) -> Result<()> {
+    if caller.origin == Origin::Slink
+        && find(db, caller.tenant, fields.target()?.id(), fields.variant.clone()).await?.is_some()
+    {
+        return Err(Rejection::conflict(ALREADY_SHARED, "This has a link already.").into());
+    }
+    Ok(())
+}
+
+async fn find(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    target: ItemId,
+    variant: Option<FixedVariant>,
+) -> Result<Option<Listed>> {
+    Ok(gallery::first(db, tenant, &the_link_to(target, variant), 1, clock::now()).await?.pop())
+}
+
+fn the_link_to(target: ItemId, variant: Option<FixedVariant>) -> Selection {
+    let filter = Filter { origin: Some(Origin::Slink), target: Some(target), ..Filter::default() };
+    Selection { filter, of_files: None, variant: Some(variant) }
+}
+
+fn confine(caller: &Caller, mut selection: Selection) -> Result<Selection> {
+    caller.require(Scope::SharesRead)?;
+    selection.filter.owner = caller.confined_to();
+    selection.filter.origin = caller.origin.confined_to();
+    Ok(selection)
+}

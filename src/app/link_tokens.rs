@@ -1,0 +1,133 @@
+//! Visitors who log in to a link with a program, and then hold a bearer token.
+//!
+//! The token exists before its access session does, because a mailed code is asked for with it.
+
+use std::sync::Arc;
+
+use events::access::{Grant, Intent, Opening, Reason};
+use events::input::Email;
+use events::item::Item;
+use events::share::Share;
+use events::user::User;
+use events::{Caller, Digest, Rejection, Scope, TenantId};
+use projections::items;
+
+use super::{App, Guest, Link, Visit};
+use crate::working::link_tokens::{self, Held};
+use crate::{Error, Result};
+
+const MAX_TREE: usize = 100_000;
+
+impl App {
+    /// Opens the link, which is a view. If it needs a mailed code, that waits for [`App::ask_for_code`].
+    pub async fn log_in_to_link(
+        &self,
+        token: &str,
+        link: &Link,
+        mut guest: Guest,
+        email: Option<Email>,
+    ) -> Result<Link> {
+        let visit =
+            self.attempt(link, &Guest { password: None, ..guest.clone() }, None, Intent::Look).await?;
+        let link = Link { share: visit.share, ..link.clone() };
+        guest.unlocked = self.unlock(&link, &guest).await?;
+        guest.password = None;
+        if !link.share.rules.require_email {
+            guest.session = self.open_link(&link, &guest, opening(&link, email)).await?.session;
+        }
+        self.keep_token(token, &link, &guest).await.map(|()| link)
+    }
+
+    /// The fresh link that a token stands for, and its holder.
+    pub async fn link_of_token(&self, token: &str, mut guest: Guest) -> Result<Option<(Link, Guest)>> {
+        let Some((tenant, held)) = link_tokens::find(self.log.pool(), digest(token)).await? else {
+            return Ok(None);
+        };
+        let share = Arc::new(self.log.get(tenant, held.share).await?);
+        (guest.session, guest.unlocked, guest.visitor.user_agent) =
+            (held.session, held.unlocked, held.user_agent);
+        Ok(Some((Link { tenant, share, name: held.name }, guest)))
+    }
+
+    /// Mails a code, unless the token needs none. Returns whether it did.
+    pub async fn ask_for_code(
+        &self,
+        token: &str,
+        link: &Link,
+        mut guest: Guest,
+        email: Option<Email>,
+    ) -> Result<bool> {
+        let visit = self.open_link(link, &guest, opening(link, email)).await?;
+        guest.session = visit.session;
+        self.keep_token(token, link, &guest).await?;
+        Ok(visit.grant == Grant::CodeSent)
+    }
+
+    /// Checks that a token's holder may read their link's own settings. They also may once it has expired,
+    /// and before they have typed their code, since the settings tell them so. Returns whether they are in.
+    pub async fn check_may_know(&self, link: &Link, guest: &Guest) -> Result<bool> {
+        let share = &link.share;
+        let is_known = share.rules.allows_ip(guest.visitor.ip)
+            && (share.password.is_none() || guest.unlocked == Some(share.password_version));
+        match self.attempt(link, guest, None, Intent::Browse).await {
+            Err(Error::Refused { reason: Reason::Expired, .. }) if is_known => Ok(false),
+            Err(Error::Refused { reason: Reason::SessionRequired, .. })
+                if is_known && share.rules.require_email =>
+            {
+                Ok(false)
+            }
+            other => other.map(|_| true),
+        }
+    }
+
+    /// The link's target and all that is below it. A folder comes before what is in it.
+    pub async fn browse_tree(&self, link: &Link, guest: &Guest) -> Result<(Visit, Vec<Item>)> {
+        let visit = self.attempt(link, guest, None, Intent::Browse).await?;
+        let top = visit.item().clone();
+        let below = match top.is_folder() {
+            true => items::descendants(&mut *self.log.db().await?, link.tenant, top.id, MAX_TREE + 1).await?,
+            false => Vec::new(),
+        };
+        Ok((visit, [top].into_iter().chain(whole(below)?).collect()))
+    }
+
+    /// All the caller's own files and folders. A folder comes before what is in it.
+    pub async fn own_tree(&self, caller: &Caller) -> Result<Vec<Item>> {
+        caller.require(Scope::FilesRead)?;
+        whole(items::tree_of(&mut *self.log.db().await?, caller.tenant, caller.user, MAX_TREE + 1).await?)
+    }
+
+    /// A share's owner, and what it shares. The caller has checked who may know.
+    pub async fn parties(&self, tenant: TenantId, share: &Share) -> Result<(User, Item)> {
+        Ok((self.log.get(tenant, share.owner_id).await?, self.log.get(tenant, share.target.id()).await?))
+    }
+
+    async fn keep_token(&self, token: &str, link: &Link, guest: &Guest) -> Result<()> {
+        let (session, unlocked, user_agent) =
+            (guest.session, guest.unlocked, guest.visitor.user_agent.clone());
+        let held = Held { share: link.share.id, name: link.name, session, unlocked, user_agent };
+        Ok(link_tokens::keep(self.log.pool(), digest(token), link.tenant, &held).await?)
+    }
+}
+
+/// Where an address is needed and none is given, it is the one that the link was mailed to.
+fn opening(link: &Link, email: Option<Email>) -> Opening {
+    let mailing = link.share.mailing.as_ref().filter(|_| link.share.rules.asks_email());
+    let email = email.or_else(|| mailing?.recipient.get().cloned());
+    Opening { email, ..Opening::default() }
+}
+
+fn whole(tree: Vec<Item>) -> Result<Vec<Item>> {
+    if tree.len() > MAX_TREE {
+        return Err(Rejection::conflict(
+            "too_many_files",
+            format!("A flat list holds at most {MAX_TREE} files."),
+        )
+        .into());
+    }
+    Ok(tree)
+}
+
+fn digest(token: &str) -> Digest {
+    Digest::of_parts(&[b"link token", token.as_bytes()])
+}

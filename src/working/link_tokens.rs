@@ -1,0 +1,47 @@
+//! Bearer tokens that stand for a link. Only their hashes are kept.
+
+use std::time::Duration;
+
+use events::{Digest, SessionId, ShareId, TenantId};
+use serde::{Deserialize, Serialize};
+use sqlx::PgPool;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+const LIFETIME: Duration = Duration::from_secs(7 * 24 * 3_600);
+
+/// What a token's holder has shown so far.
+#[derive(Serialize, Deserialize)]
+pub struct Held {
+    pub share: ShareId,
+    /// The digest of the token or slug in the URL.
+    pub name: Option<Digest>,
+    pub session: Option<SessionId>,
+    pub unlocked: Option<u32>,
+    pub user_agent: String,
+}
+
+/// Adds a token, or replaces what it holds. Also removes some that have expired.
+pub async fn keep(pool: &PgPool, digest: Digest, tenant: TenantId, held: &Held) -> sqlx::Result<()> {
+    sqlx::query(
+        "WITH swept AS (
+             DELETE FROM link_tokens WHERE digest IN
+                 (SELECT digest FROM link_tokens WHERE expires_at <= now() LIMIT 100 FOR UPDATE SKIP LOCKED)
+         )
+         INSERT INTO link_tokens VALUES ($1, $2, $3, now() + make_interval(secs => $4))
+         ON CONFLICT (digest) DO UPDATE SET state = excluded.state",
+    )
+    .bind(digest.0)
+    .bind(tenant.0)
+    .bind(Json(held))
+    .bind(LIFETIME.as_secs_f64())
+    .execute(pool)
+    .await
+    .map(drop)
+}
+
+pub async fn find(pool: &PgPool, digest: Digest) -> sqlx::Result<Option<(TenantId, Held)>> {
+    let sql = "SELECT tenant_id, state FROM link_tokens WHERE digest = $1 AND expires_at > now()";
+    let row: Option<(Uuid, Json<Held>)> = sqlx::query_as(sql).bind(digest.0).fetch_optional(pool).await?;
+    Ok(row.map(|(tenant, held)| (tenant.into(), held.0)))
+}
