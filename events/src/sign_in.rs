@@ -32,6 +32,8 @@ pub enum Method {
 #[serde(rename_all = "snake_case")]
 pub enum Ending {
     SignedOut,
+    /// A new sign-in took its place.
+    Renewed,
     PasswordChanged,
     Offboarded,
 }

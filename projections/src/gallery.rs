@@ -59,13 +59,9 @@ pub async fn sheet(
 ) -> sqlx::Result<Sheet<Listed>> {
     let query = Query { tenant, selection, now };
     let rows = query.rows(db, window).await?;
-    let mut if_any = async |cursor: Option<Cursor>| -> sqlx::Result<_> {
-        let Some(cursor) = cursor else { return Ok(None) };
-        let beyond = query.rows(db, Window { cursor: Some(cursor), limit: 1, ..window }).await?;
-        Ok((!beyond.is_empty()).then_some(cursor))
-    };
-    let previous = if_any(rows.first().map(|first| Cursor::Before(first.share.seq))).await?;
-    let next = if_any(rows.last().map(|last| Cursor::After(last.share.seq))).await?;
+    let previous =
+        query.if_any(db, window, rows.first().map(|first| Cursor::Before(first.share.seq))).await?;
+    let next = query.if_any(db, window, rows.last().map(|last| Cursor::After(last.share.seq))).await?;
     let total: i64 = query.select("count(*)").build_query_scalar().fetch_one(db).await?;
     Ok(Sheet { rows, total: total.cast_unsigned(), previous, next })
 }
@@ -100,6 +96,18 @@ impl Query<'_> {
                 .push_bind(variant.as_ref().map(Json));
         }
         query
+    }
+
+    /// The cursor, if there are rows beyond it.
+    async fn if_any(
+        &self,
+        db: &mut PgConnection,
+        window: Window,
+        cursor: Option<Cursor>,
+    ) -> sqlx::Result<Option<Cursor>> {
+        let is_empty =
+            cursor.is_none() || self.rows(db, Window { cursor, limit: 1, ..window }).await?.is_empty();
+        Ok(cursor.filter(|_| !is_empty))
     }
 
     async fn rows(&self, db: &mut PgConnection, window: Window) -> sqlx::Result<Vec<Listed>> {

@@ -32,6 +32,7 @@ const RECORDED_OF_A_SENDER: Allowance = Allowance { uses: 1, window: MINUTE };
 const RECORDED_OF_A_USER: Allowance = Allowance { uses: 20, window: MINUTE.saturating_mul(60) };
 
 const NOT_RIGHT: Error = Error::Unauthenticated("That email address or password is not right.");
+const SIGNED_OUT: Error = Error::Unauthenticated("You are signed out. Sign in again.");
 
 /// A new sign-in.
 pub struct SignedIn {
@@ -45,15 +46,36 @@ pub struct SignedIn {
 impl App {
     /// Fails with [`Error::Unauthenticated`] or [`Error::Throttled`].
     pub async fn sign_in(&self, email: &str, password: &str, visitor: &Visitor) -> Result<SignedIn> {
+        self.sign_in_as(new_token(), email, password, visitor).await
+    }
+
+    /// With a new random token of the caller's making, which must start with a digit, as ioGates' do.
+    pub async fn sign_in_as(
+        &self,
+        token: String,
+        email: &str,
+        password: &str,
+        visitor: &Visitor,
+    ) -> Result<SignedIn> {
         let (tenant, user) = self.check_credentials(email, password, visitor).await?;
         let mut unit = self.log.begin(tenant, Actor::User { id: user.id, key: None }).await?;
         check_unchanged(&mut unit, &user).await?;
+        let signed_in = start_as(token, &mut unit, user.id, Method::Password, visitor).await?;
+        unit.commit().await.map(|()| signed_in)
+    }
+
+    /// Ends a sign-in that was made with a password, and starts another in its place.
+    pub async fn renew_sign_in(&self, token: &str, visitor: &Visitor) -> Result<SignedIn> {
+        let (tenant, user, found) = self.find_sign_in(token).await?.ok_or(SIGNED_OUT)?;
+        let mut unit = self.log.begin(tenant, Actor::User { id: user.id, key: None }).await?;
+        let ended = unit.get::<SignIn>(found.id).await?.end(Ending::Renewed, unit.now).ok_or(SIGNED_OUT)?;
+        unit.append(found.id, [ended]).await?;
         let signed_in = start(&mut unit, user.id, Method::Password, visitor).await?;
         unit.commit().await.map(|()| signed_in)
     }
 
     pub fn is_sign_in_token(bearer: &str) -> bool {
-        bearer.starts_with(TOKEN_PREFIX)
+        bearer.starts_with(TOKEN_PREFIX) || bearer.starts_with(|first: char| first.is_ascii_digit())
     }
 
     /// Does nothing if the token is unknown, or its sign-in is over.
@@ -67,7 +89,7 @@ impl App {
 
     pub(super) async fn signed_in(&self, token: &str) -> Result<Caller> {
         let valid = self.find_sign_in(token).await?.filter(|(.., found)| found.is_valid(clock::now()));
-        let (tenant, user, _) = valid.ok_or(Error::Unauthenticated("You are signed out. Sign in again."))?;
+        let (tenant, user, _) = valid.ok_or(SIGNED_OUT)?;
         Ok(user.as_caller(tenant))
     }
 
@@ -144,9 +166,23 @@ pub(super) async fn start(
     method: Method,
     visitor: &Visitor,
 ) -> Result<SignedIn> {
+    start_as(new_token(), unit, user, method, visitor).await
+}
+
+fn new_token() -> String {
+    format!("{TOKEN_PREFIX}{}", random_text(40))
+}
+
+async fn start_as(
+    token: String,
+    unit: &mut Unit,
+    user: UserId,
+    method: Method,
+    visitor: &Visitor,
+) -> Result<SignedIn> {
     let user: User = unit.get(user).await?;
     unit.get::<Tenant>(unit.tenant()).await?.check_method(&user, method)?;
-    let (id, token): (SignInId, _) = (new_id(), format!("{TOKEN_PREFIX}{}", random_text(40)));
+    let id: SignInId = new_id();
     unit.append(id, [sign_in::start(&user, method, visitor, directory::sign_in_token(&token), unit.now)])
         .await?;
     Ok(SignedIn {

@@ -6,6 +6,9 @@
 //! [`App::authenticate_through`]: crate::app::App::authenticate_through
 //! [`App::link_of`]: crate::app::App::link_of
 
+mod iogates;
+mod slink;
+
 use axum::middleware;
 
 use crate::http::problem::Problem;
@@ -13,6 +16,8 @@ use crate::http::{Router, cors};
 
 pub fn router() -> Router {
     Router::new()
+        .merge(iogates::router())
+        .merge(slink::router())
         // Set here, so that the layer below also covers a preflight, whose method no route takes.
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .layer(middleware::from_fn(cors::allow_any_origin))

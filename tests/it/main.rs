@@ -4,6 +4,7 @@ pub mod support;
 
 mod api;
 mod browser;
+mod compat;
 mod embedded;
 mod links;
 mod log;

@@ -1,0 +1,206 @@
+//! The public routes of images, and unlocking. An owner's token gets past the share's rules.
+
+use std::sync::Arc;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use events::access::{Door, Intent, Opening, Reason};
+use events::share::{FixedVariant, Origin, Share, Target};
+use events::{Caller, ItemId, Rejection, ShareId};
+
+use super::auth::caller_of;
+use super::error::{Answer, Fault};
+use super::images::can_be_drawn;
+use super::shares::PasswordIn;
+use super::variant::{ImageName, VariantQuery};
+use crate::app::unlock::PROOF_LIFETIME;
+use crate::app::{App, Fetch, Guest, ItemKind, Link, Look, Visit, rate, variant_of};
+use crate::http::download::{self, Disposition};
+use crate::http::extract::{Json, Path, Query};
+use crate::http::{AppState, Peer, credentials};
+use crate::storage::preview::{Picture, Variant};
+use crate::{Error, Result, web};
+
+/// Whoever asks on a public route.
+pub struct Public {
+    guest: Guest,
+    headers: HeaderMap,
+    fetch: Fetch,
+    /// A token that does not hold makes its sender a visitor like any other.
+    caller: Option<Caller>,
+}
+
+impl FromRequestParts<Arc<App>> for Public {
+    type Rejection = Fault;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
+        let guest = Peer::from_request_parts(parts, app).await?.into_guest(Door::Direct);
+        app.rate.check(rate::VISITOR, events::input::neighbourhood(guest.visitor.ip))?;
+        let Ok(fetch) = Fetch::from_request_parts(parts, app).await;
+        let caller = match caller_of(app, &parts.headers).await {
+            Err(Error::Unauthenticated(_)) => None,
+            caller => Some(caller?),
+        };
+        Ok(Self { guest, headers: parts.headers.clone(), fetch, caller })
+    }
+}
+
+impl Public {
+    /// The caller, if the item is theirs.
+    pub async fn owner_of(&self, app: &App, id: ItemId) -> Result<Option<&Caller>> {
+        let Some(caller) = &self.caller else { return Ok(None) };
+        match app.item(caller, id, ItemKind::Either).await {
+            Err(Error::Rejected(_)) => Ok(None),
+            found => found.map(|_| Some(caller)),
+        }
+    }
+
+    fn guest_of(&self, app: &App, share: &Share) -> Guest {
+        let proof = credentials::cookie(&self.headers, &cookie_name(share));
+        Guest { unlocked: proof.and_then(|token| app.proof_in(share, token)), ..self.guest.clone() }
+    }
+
+    /// Whether a person's browser asks for a page.
+    pub fn wants_page(&self) -> bool {
+        web::wants_page(&self.headers)
+    }
+
+    /// The link's own page, which can ask for a password or a code, with the status of `instead`.
+    pub async fn page(self, app: &Arc<App>, link: Link, code: String, instead: Response) -> Response {
+        (instead.status(), web::front_page(app, link, code, self.guest).await).into_response()
+    }
+
+    /// Passes the gate, and spends nothing.
+    pub async fn peek(&self, app: &App, link: &Link, item: Option<ItemId>) -> Answer<Visit> {
+        app.attempt(link, &self.guest_of(app, &link.share), item, Intent::Browse)
+            .await
+            .map_err(Fault::at(link.share.id))
+    }
+
+    /// With `counts`, this is a view even for a visitor who is in already. A HEAD or a range never is.
+    pub async fn enter(&self, app: &App, link: &Link, counts: bool) -> Answer<Visit> {
+        if self.fetch.headers_only {
+            return self.peek(app, link, None).await;
+        }
+        let always_a_view = counts && self.fetch.conditions.range.is_none();
+        let intent = Intent::Open(Opening { always_a_view, ..Opening::default() });
+        app.attempt(link, &self.guest_of(app, &link.share), None, intent)
+            .await
+            .map_err(Fault::at(link.share.id))
+    }
+
+    async fn as_owner(&self, app: &App, caller: &Caller, id: ItemId, look: Option<Look>) -> Answer {
+        let image = app.item(caller, id, ItemKind::File).await?;
+        Ok(match look.filter(|_| can_be_drawn(&image)) {
+            Some(look) => picture(app.read_picture(caller, id, &look.rendition()).await?),
+            None => {
+                download::respond(app.read_file(caller, id, None, &self.fetch).await?, Disposition::Inline)
+            }
+        })
+    }
+
+    /// `image` is one of a collection, or `None` for the link's own.
+    async fn as_visitor(&self, app: &App, link: &Link, image: Option<ItemId>, look: Option<Look>) -> Answer {
+        let (guest, refused) = (self.guest_of(app, &link.share), Fault::at(link.share.id));
+        if !matches!(look, Some(Look::Thumbnail)) {
+            self.enter(app, link, image.is_none()).await?;
+        }
+        let Some(look) = look else {
+            let (download, _) = app.download(link, &guest, image, &self.fetch).await.map_err(refused)?;
+            return Ok(download::respond(download, Disposition::Inline));
+        };
+        if self.fetch.headers_only {
+            return self.peek(app, link, image).await.map(|_| StatusCode::OK.into_response());
+        }
+        Ok(picture(app.preview(link, &guest, image, look).await.map_err(refused)?))
+    }
+}
+
+fn picture(Picture { bytes, content_type }: Picture) -> Response {
+    let headers = [
+        (header::CONTENT_TYPE, content_type),
+        (header::CACHE_CONTROL, "private, no-cache"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ];
+    (headers, bytes).into_response()
+}
+
+/// `None` is the original.
+fn look(variant: Option<&FixedVariant>, thumbnail: bool) -> Result<Option<Look>> {
+    let variant: Option<Variant> = variant.map(variant_of).transpose()?;
+    Ok(if thumbnail { Some(Look::Thumbnail) } else { variant.map(Look::Exactly) })
+}
+
+pub async fn image_by_code(app: AppState, public: Public, code: Result<Path<String>>) -> Answer {
+    let code = code?.0;
+    let link = app.link_of(Origin::Slink, &code).await?;
+    let Target::File(id) = link.share.target else { return Err(Reason::NotFound.into()) };
+    let look = look(link.share.rules.variant.as_ref(), false)?;
+    if let Some(owner) = public.owner_of(&app, id).await? {
+        return public.as_owner(&app, owner, id, look).await;
+    }
+    match public.as_visitor(&app, &link, None, look).await {
+        Err(fault @ (Fault::Locked(_) | Fault::Plain(Error::Refused { .. }))) if public.wants_page() => {
+            Ok(public.page(&app, link, code, fault.into_response()).await)
+        }
+        answer => answer,
+    }
+}
+
+pub async fn image(
+    app: AppState,
+    public: Public,
+    name: Result<Path<String>>,
+    query: Result<Query<VariantQuery>>,
+) -> Answer {
+    let ImageName { id, thumbnail } = ImageName::parse(&name?.0)?;
+    let variant = query.and_then(|query| query.0.read()).map_err(Fault::malformed)?;
+    let look = look(variant.as_ref(), thumbnail)?;
+    if let Some(owner) = public.owner_of(&app, id).await? {
+        return public.as_owner(&app, owner, id, look).await;
+    }
+    let link = app.link_to(id, variant).await?;
+    let Target::File(_) = link.share.target else { return Err(Reason::NotFound.into()) };
+    public.as_visitor(&app, &link, None, look).await
+}
+
+pub async fn collected_image(
+    app: AppState,
+    public: Public,
+    path: Result<Path<(ItemId, String)>>,
+    query: Result<Query<VariantQuery>>,
+) -> Answer {
+    let (collection, name) = path?.0;
+    let ImageName { id, thumbnail } = ImageName::parse(&name)?;
+    let look = look(query.and_then(|query| query.0.read()).map_err(Fault::malformed)?.as_ref(), thumbnail)?;
+    if let Some(owner) = public.owner_of(&app, collection).await? {
+        app.collection(owner, collection).await?.collection.member(id).ok_or(Rejection::NotFound("image"))?;
+        return public.as_owner(&app, owner, id, look).await;
+    }
+    public.as_visitor(&app, &app.link_to(collection, None).await?, Some(id), look).await
+}
+
+pub async fn unlock(
+    app: AppState,
+    public: Public,
+    id: Result<Path<ShareId>>,
+    body: Result<Json<PasswordIn>>,
+) -> Answer {
+    let link = app.link_with_id(id?.0).await?;
+    let guest = Guest { password: body.map_err(Fault::malformed)?.0.password, ..public.guest };
+    let unlocked =
+        app.unlock(&link, &guest).await.map_err(|error| match Fault::at(link.share.id)(error) {
+            Fault::Locked(_) => Fault::WrongPassword,
+            other => other,
+        })?;
+    let Some(unlocked) = unlocked else { return Ok(StatusCode::NO_CONTENT.into_response()) };
+    let proof = app.proof_token(&link.share, unlocked)?;
+    let cookie = credentials::set_cookie(&app.urls, &cookie_name(&link.share), &proof, "/", PROOF_LIFETIME)?;
+    Ok((StatusCode::NO_CONTENT, [(header::SET_COOKIE, cookie)]).into_response())
+}
+
+fn cookie_name(share: &Share) -> String {
+    format!("__share_{}", share.id)
+}

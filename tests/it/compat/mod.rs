@@ -1,0 +1,4 @@
+//! The compatible APIs, each against its reference page.
+
+mod iogates;
+mod slink;
