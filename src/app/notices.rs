@@ -24,6 +24,23 @@ pub struct MailStatus {
     pub cause: Option<String>,
     #[schema(value_type = Option<String>, format = DateTime)]
     pub sent_at: Option<Time>,
+    /// When it came to have this status.
+    #[serde(skip)]
+    pub since: Time,
+}
+
+impl MailStatus {
+    fn of(share: &Share, mails: &[Delivery]) -> Self {
+        let mail = mails.iter().find(|mail| (mail.about, mail.seq) == (share.id.0, share.issued));
+        let status = mail.map_or(Status::Pending, Delivery::status);
+        let finished_at = mail.and_then(|mail| mail.finished_at);
+        Self {
+            status,
+            cause: mail.and_then(|mail| mail.cause.clone()),
+            sent_at: finished_at.filter(|_| status == Status::Sent),
+            since: finished_at.or(mail.map(|mail| mail.created_at)).unwrap_or(share.updated_at),
+        }
+    }
 }
 
 /// What an unsubscribe link ends.
@@ -42,6 +59,15 @@ struct OptOut {
 }
 
 impl App {
+    /// `None` for a link that was not mailed. The caller has checked who may know.
+    pub async fn mail_status(&self, tenant: TenantId, share: &Share) -> Result<Option<MailStatus>> {
+        if share.mailing.is_none() {
+            return Ok(None);
+        }
+        let mails = report::carrying(&mut *self.log.db().await?, tenant, &[share.id.0]).await?;
+        Ok(Some(MailStatus::of(share, &mails)))
+    }
+
     /// Every mail that has to do with a link, newest first.
     pub async fn share_notices(
         &self,
@@ -57,11 +83,12 @@ impl App {
     /// Tries again now to mail a link that has not reached its recipient.
     pub async fn resend_share(&self, caller: &Caller, id: ShareId) -> Result<ShareView> {
         caller.require(Scope::SharesWrite)?;
-        if self.share(caller, id).await?.share.mailing.is_none() {
+        let share = self.share(caller, id).await?.share;
+        if share.mailing.is_none() {
             return Err(Rejection::conflict("not_mailed", "This link has no recipient to mail it to.").into());
         }
         let mails = report::carrying(&mut *self.log.db().await?, caller.tenant, &[id.0]).await?;
-        for mail in mails {
+        for mail in mails.into_iter().filter(|mail| mail.seq == share.issued) {
             if mail.status() == Status::Sent {
                 return Err(
                     Rejection::conflict("already_sent", "This link was mailed. Send a new one.").into()
@@ -128,13 +155,7 @@ pub(super) async fn add_mail_status(
     let ids: Vec<_> = mailed.iter().map(|view| view.share.id.0).collect();
     let mails = report::carrying(db, tenant, &ids).await?;
     for view in mailed {
-        let mail = mails.iter().find(|mail| mail.about == view.share.id.0);
-        let status = mail.map_or(Status::Pending, Delivery::status);
-        view.mail = Some(MailStatus {
-            status,
-            cause: mail.and_then(|mail| mail.cause.clone()),
-            sent_at: mail.and_then(|mail| mail.finished_at).filter(|_| status == Status::Sent),
-        });
+        view.mail = Some(MailStatus::of(&view.share, &mails));
     }
     Ok(())
 }

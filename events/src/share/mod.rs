@@ -35,6 +35,8 @@ pub struct Share {
     pub token: Secret<LinkName>,
     pub slug: Option<Secret<LinkName>>,
     pub mailing: Option<Mailing>,
+    /// The seq of the event that gave the link its token. A mail about an earlier one is out of date.
+    pub issued: i64,
     pub rules: Rules,
     pub password: Option<Secret<String>>,
     /// Counts changes of the password. An access session is good for one version.
@@ -184,6 +186,7 @@ impl Entity for Share {
             owner_id: *owner_id,
             target: *target,
             token: token.clone(),
+            issued: recorded.seq,
             slug: None,
             mailing: mailing.as_deref().cloned(),
             rules: (**rules).clone(),
@@ -225,6 +228,7 @@ impl Entity for Share {
                 self.mailing = mailing.as_deref().cloned();
                 if let Some(token) = token {
                     self.token = token.clone();
+                    self.issued = recorded.seq;
                     self.password_version += 1;
                 }
             }

@@ -11,6 +11,7 @@ use super::auth::Holder;
 use super::error::Answer;
 use super::profile::Account;
 use super::{Flag, Whole, stamp};
+use crate::app::notices::MailStatus;
 use crate::app::uploads::Uploader as Who;
 use crate::app::{App, ItemKind, ShareView, new_id};
 use crate::http::AppState;
@@ -215,6 +216,7 @@ async fn to_owner(app: &App, caller: &Caller, view: &ShareView) -> Result<Value>
 async fn describe(app: &App, tenant: TenantId, share: &Share, awaits_code: bool) -> Result<Value> {
     let (account, (owner, target), rules) =
         (Account::of(app, tenant).await?, app.parties(tenant, share).await?, &share.rules);
+    let mail = app.mail_status(tenant, share).await?;
     Ok(json!({
         "id": share.number,
         "name": rules.name.as_ref().unwrap_or(&target.name).as_str(),
@@ -227,10 +229,16 @@ async fn describe(app: &App, tenant: TenantId, share: &Share, awaits_code: bool)
         "type": if target.is_folder() { "dir" } else { "file" },
         "two_factor": rules.require_email,
         "url": null,
-        "email_status": null,
+        "email_status": mail.map(email_status),
         "max_file_size": rules.max_file_size.unwrap_or(0),
         "available_storage": account.available_storage,
     }))
+}
+
+fn email_status(MailStatus { status, cause, sent_at, since }: MailStatus) -> Value {
+    let plain =
+        if sent_at.is_some() { "The mail server has taken the mail." } else { "The mail is on its way." };
+    json!({ "status": status, "timestamp": stamp(since), "message": cause.as_deref().filter(|_| sent_at.is_none()).unwrap_or(plain) })
 }
 
 fn permissions(rules: &Rules) -> Value {

@@ -31,7 +31,9 @@ pub enum Audience {
 
 pub fn audience(recorded: &Recorded) -> Option<Audience> {
     match &recorded.event {
-        Event::ShareCreated { mailing: Some(_), .. } => Some(Audience::Recipient),
+        Event::ShareCreated { mailing: Some(_), .. } | Event::ShareMailingSet { token: Some(_), .. } => {
+            Some(Audience::Recipient)
+        }
         Event::ShareCodeSent { .. } => Some(Audience::One),
         Event::WebhookDisabled { .. } if recorded.actor == Actor::System => Some(Audience::Admins),
         _ => None,
@@ -45,7 +47,9 @@ pub async fn write(app: &App, delivery: &Delivery) -> Result<Letter> {
     }
     let recorded = app.log.event(delivery.tenant, delivery.seq).await?.recorded()?;
     match &recorded.event {
-        Event::ShareCreated { .. } => recipient::link(desk, recorded.stream.into()).await,
+        Event::ShareCreated { .. } | Event::ShareMailingSet { .. } => {
+            recipient::link(desk, recorded.stream.into()).await
+        }
         Event::ShareCodeSent { visitor, code, expires_at, .. } => {
             recipient::code(desk, visitor, code, *expires_at)
         }

@@ -15,6 +15,9 @@ pub async fn link(desk: &Desk<'_>, id: ShareId) -> Result<Letter> {
     if share.is_withdrawn() || share.is_expired(clock::now()) || item.deleted_at.is_some() {
         return Err(obsolete("The link was closed before the mail could be sent."));
     }
+    if share.issued != desk.delivery.seq || share.mailing.is_none() {
+        return Err(obsolete("The link's recipient was changed before the mail could be sent."));
+    }
     let url = desk.app.share_url(&share)?.ok_or_else(|| obsolete("The link's URL is not kept."))?;
     let (mailing, rules) = (share.mailing.as_ref(), &share.rules);
     let given = |text: Option<&Personal<String>>| text.and_then(Personal::get).cloned();
