@@ -47,10 +47,25 @@ scopes! {
     SharesWrite = "shares:write": Admin | Member;
     FilesRead = "files:read": Admin | Member | Auditor;
     FilesWrite = "files:write": Admin | Member;
+    FoldersRead = "folders:read": Admin | Member | Auditor;
+    FoldersWrite = "folders:write": Admin | Member;
+    SpacesRead = "spaces:read": Admin | Member | Auditor;
+    SpacesWrite = "spaces:write": Admin | Member;
+    QuotaRead = "quota:read": Admin | Member | Auditor;
     AccountWrite = "account:write": Admin | Member | Auditor;
     AuditRead = "audit:read": Admin | Auditor;
     TenantRead = "tenant:read": Admin | Auditor;
     TenantAdmin = "tenant:admin": Admin;
+}
+
+impl Scope {
+    /// Every other API files folders under the scopes of files, and lets all users read the quota.
+    pub fn is_only_for_fluidcloud(self) -> bool {
+        matches!(
+            self,
+            Self::FoldersRead | Self::FoldersWrite | Self::SpacesRead | Self::SpacesWrite | Self::QuotaRead
+        )
+    }
 }
 
 impl std::fmt::Display for Scope {
@@ -81,6 +96,8 @@ pub struct Caller {
     /// The API that they called.
     pub origin: Origin,
     pub key: Option<KeyId>,
+    /// See [`crate::key::Key::tenant_wide`].
+    pub tenant_wide: bool,
     /// Empty means all that the role allows.
     pub scopes: Vec<Scope>,
     /// Identifies this request among its repeats, if the caller gave an idempotency key.
@@ -109,7 +126,8 @@ impl Caller {
     /// The one owner whose things this caller sees, or `None` for the whole tenant.
     pub fn confined_to(&self) -> Option<UserId> {
         let sees_all = match self.origin {
-            Origin::Native | Origin::FluidCloud => self.role != Role::Member,
+            Origin::Native => self.role != Role::Member,
+            Origin::FluidCloud => self.role != Role::Member || self.tenant_wide,
             Origin::ScaiDrive => self.role == Role::Admin,
             Origin::Storm | Origin::Slink | Origin::IoGates => false,
         };

@@ -100,6 +100,8 @@ catalog! {
         scopes: Vec<Scope>,
         expires_at: Option<Time>,
     }
+    /// The operator let an API key reach the whole tenant on FluidCloud's API.
+    "key.widened" => KeyWidened {}
     /// An API key was ended for good.
     "key.revoked" => KeyRevoked {}
 
@@ -109,8 +111,12 @@ catalog! {
     "folder.moved" => FolderMoved { parent_id: Option<ItemId>, name: Personal<String> }
     /// A folder passed to another user. Everything in it has an event of its own.
     "folder.transferred" => FolderTransferred { owner_id: UserId }
+    /// A folder's details or quota were replaced by these.
+    "folder.described" => FolderDescribed { details: Details, quota_bytes: Option<u64> }
     /// A folder was deleted. Everything in it has an event of its own.
     "folder.deleted" => FolderDeleted {}
+    /// A deleted folder was brought back. Everything in it has an event of its own.
+    "folder.restored" => FolderRestored {}
     /// A new file was stored, by a user or through the upload link `share_id`.
     "file.uploaded" => FileUploaded {
         owner_id: UserId,
@@ -131,6 +137,10 @@ catalog! {
     "file.read" => FileRead { file: FileVersion }
     /// A file was deleted.
     "file.deleted" => FileDeleted {}
+    /// A deleted file was brought back, with all its versions.
+    "file.restored" => FileRestored { stored_bytes: u64 }
+    /// A deleted file was ended for good, and its bytes are to leave storage at once.
+    "file.purged" => FilePurged {}
     /// A file's description and metadata were replaced by these.
     "file.described" => FileDescribed { details: Details }
     /// A file was named before its bytes came, by a user or through the link `share_id`.
@@ -175,6 +185,8 @@ catalog! {
         token: Secret<LinkName>,
         rules: Box<Rules>,
         mailing: Option<Box<Mailing>>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        outside_quota: bool,
     }
     /// A link was opened to its recipients.
     "share.published" => SharePublished {}

@@ -42,6 +42,12 @@ pub struct Item {
     pub created_at: Time,
     pub modified_at: Time,
     pub deleted_at: Option<Time>,
+    /// It is deleted, and cannot be restored.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub purged: bool,
+    /// How much a folder may hold, with all that is below it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub quota_bytes: Option<u64>,
 }
 
 /// Stored bytes. They never change.
@@ -101,6 +107,8 @@ impl Entity for Item {
             created_at: recorded.at,
             modified_at: recorded.at,
             deleted_at: None,
+            purged: false,
+            quota_bytes: None,
         })
     }
 
@@ -125,6 +133,12 @@ impl Entity for Item {
             Event::FileTransferred { owner_id } | Event::FolderTransferred { owner_id } => {
                 self.owner_id = *owner_id;
             }
+            Event::FolderDescribed { details, quota_bytes } => {
+                (self.details, self.quota_bytes) = (details.clone(), *quota_bytes);
+                self.modified_at = recorded.at;
+            }
+            Event::FileRestored { .. } | Event::FolderRestored {} => self.deleted_at = None,
+            Event::FilePurged {} => self.purged = true,
             Event::FileDescribed { details } => self.details = details.clone(),
             Event::FileDelivered { number, md5 } => (self.number, self.md5) = (*number, Some(md5.clone())),
             Event::CollectionCreated { name, description, .. }

@@ -7,6 +7,9 @@ use crate::{
     Caller, Digest, Entity, Event, KeyId, Personal, Recorded, Rejection, Scope, Time, UserId, input,
 };
 
+/// How FluidCloud's keys begin, and how its clients recognise them.
+pub const FLUIDCLOUD_PREFIX: &str = "fck_";
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Key {
     pub id: KeyId,
@@ -18,6 +21,9 @@ pub struct Key {
     pub scopes: Vec<Scope>,
     pub expires_at: Option<Time>,
     pub revoked: bool,
+    /// On FluidCloud's API it reaches every user's files and links, whatever its user's role.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub tenant_wide: bool,
     pub created_at: Time,
 }
 
@@ -41,13 +47,16 @@ impl Entity for Key {
             scopes: scopes.clone(),
             expires_at: *expires_at,
             revoked: false,
+            tenant_wide: false,
             created_at: recorded.at,
         })
     }
 
     fn apply(&mut self, recorded: &Recorded) {
-        if let Event::KeyRevoked {} = recorded.event {
-            self.revoked = true;
+        match recorded.event {
+            Event::KeyWidened {} => self.tenant_wide = true,
+            Event::KeyRevoked {} => self.revoked = true,
+            _ => {}
         }
     }
 }

@@ -12,6 +12,7 @@ pub mod collection;
 pub mod comment;
 pub mod details;
 mod digest;
+pub mod folder;
 mod ids;
 pub mod input;
 pub mod item;
@@ -33,6 +34,7 @@ pub mod tenant;
 #[cfg(test)]
 mod testing;
 pub mod ticket;
+pub mod trash;
 pub mod user;
 pub mod webhook;
 

@@ -29,7 +29,8 @@ impl Holdings {
         match event {
             Event::FileUploaded { blob, .. } => Self { bytes: blob.size, files: 1, links: 0 },
             Event::FileVersionAdded { blob } => Self { bytes: blob.size, files: 0, links: 0 },
-            Event::ShareCreated { .. } => Self { bytes: 0, files: 0, links: 1 },
+            &Event::FileRestored { stored_bytes } => Self { bytes: stored_bytes, files: 1, links: 0 },
+            Event::ShareCreated { outside_quota: false, .. } => Self { bytes: 0, files: 0, links: 1 },
             _ => Self::default(),
         }
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use events::item::Item;
 use events::quota::Holdings;
+use events::share::Share;
 use events::{Event, Recorded, TenantId};
 use sqlx::PgConnection;
 
@@ -58,16 +59,29 @@ async fn count(db: &mut PgConnection, mut held: Holdings, events: &[&Recorded]) 
         true => HashMap::new(),
         false => Item::load(db, &deleted).await?.into_iter().collect(),
     };
+    let revocations = events.iter().filter(|recorded| matches!(recorded.event, Event::ShareRevoked { .. }));
+    let revoked: Vec<_> = revocations.map(|recorded| (recorded.tenant, recorded.stream)).collect();
+    let revoked = if revoked.is_empty() { Vec::new() } else { Share::load(db, &revoked).await? };
+    let freed = revoked.iter().filter(|(_, share)| !share.outside_quota).count() as u64;
     for recorded in events {
         match recorded.event {
-            Event::ShareRevoked { .. } => held.links = held.links.saturating_sub(1),
             Event::FileDeleted { .. } => {
                 let file = deleted.get(&(recorded.tenant, recorded.stream));
-                held.bytes = held.bytes.saturating_sub(file.map_or(0, |file| file.stored_bytes));
+                // In a rebuild the view may be further on, and the file restored and grown since.
+                let restored = events.iter().find_map(|later| match later.event {
+                    Event::FileRestored { stored_bytes }
+                        if later.stream == recorded.stream && later.seq > recorded.seq =>
+                    {
+                        Some(stored_bytes)
+                    }
+                    _ => None,
+                });
+                held.bytes =
+                    held.bytes.saturating_sub(restored.or(file.map(|file| file.stored_bytes)).unwrap_or(0));
                 held.files = held.files.saturating_sub(1);
             }
             _ => held = held.plus(Holdings::added_by(&recorded.event)),
         }
     }
-    Ok(held)
+    Ok(Holdings { links: held.links.saturating_sub(freed), ..held })
 }

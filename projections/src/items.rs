@@ -3,7 +3,7 @@
 use events::item::Item;
 use events::{ItemId, TenantId, UserId};
 use sqlx::types::Json;
-use sqlx::{PgConnection, QueryBuilder};
+use sqlx::{PgConnection, Postgres, QueryBuilder};
 use uuid::Uuid;
 
 use crate::snapshot::states;
@@ -31,7 +31,23 @@ pub async fn list(
     filter: &Filter,
     paging: Paging,
 ) -> sqlx::Result<Page<Item>> {
-    let mut query = QueryBuilder::new("SELECT state FROM items WHERE NOT deleted AND tenant_id = ");
+    let mut query = matching("state", tenant, filter);
+    if let Some(last) = paging.cursor {
+        query.push(" AND (is_file, lower(name), seq) > (SELECT is_file, lower(name), seq FROM items WHERE tenant_id = ");
+        query.push_bind(tenant.0).push(" AND seq = ").push_bind(last).push(")");
+    }
+    query.push(" ORDER BY is_file, lower(name), seq LIMIT ").push_bind(paging.rows_to_fetch());
+    let rows = query.build_query_scalar().fetch_all(db).await?;
+    Ok(paging.page(states::<Item>(rows), |item| item.seq))
+}
+
+pub async fn count(db: &mut PgConnection, tenant: TenantId, filter: &Filter) -> sqlx::Result<i64> {
+    matching("count(*)", tenant, filter).build_query_scalar().fetch_one(db).await
+}
+
+fn matching(columns: &'static str, tenant: TenantId, filter: &Filter) -> QueryBuilder<Postgres> {
+    let mut query =
+        QueryBuilder::new(format!("SELECT {columns} FROM items WHERE NOT deleted AND tenant_id = "));
     query.push_bind(tenant.0);
     match filter.parent {
         Some(parent) => query.push(" AND parent_id = ").push_bind(parent.0),
@@ -46,13 +62,7 @@ pub async fn list(
     if let Some(name) = &filter.name {
         query.push(" AND lower(name) = lower(").push_bind(name).push(") AND name = ").push_bind(name);
     }
-    if let Some(last) = paging.cursor {
-        query.push(" AND (is_file, lower(name), seq) > (SELECT is_file, lower(name), seq FROM items WHERE tenant_id = ");
-        query.push_bind(tenant.0).push(" AND seq = ").push_bind(last).push(")");
-    }
-    query.push(" ORDER BY is_file, lower(name), seq LIMIT ").push_bind(paging.rows_to_fetch());
-    let rows = query.build_query_scalar().fetch_all(db).await?;
-    Ok(paging.page(states::<Item>(rows), |item| item.seq))
+    query
 }
 
 /// An item and the folders above it, nearest first. Empty if there is no such item.

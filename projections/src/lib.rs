@@ -11,6 +11,7 @@ pub mod directory;
 pub mod gallery;
 pub mod holdings;
 pub mod inline;
+pub mod inventory;
 pub mod items;
 pub mod numbers;
 mod paging;

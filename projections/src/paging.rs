@@ -12,6 +12,9 @@ pub struct Page<T> {
 }
 
 impl Paging {
+    /// For the APIs whose lists have no pages.
+    pub const ALL: Self = Self { limit: i32::MAX as usize, cursor: None };
+
     pub fn first(limit: usize) -> Self {
         Self { limit, cursor: None }
     }

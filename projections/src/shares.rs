@@ -35,12 +35,16 @@ pub struct Filter {
     /// A piece of the share's name, its target's name or its recipient, in any letter case.
     pub search: Option<String>,
     pub status: Option<Status>,
+    /// Any of these statuses.
+    pub among: Option<&'static [Status]>,
     pub expiry: Option<Expiry>,
     pub expires_before: Option<Time>,
     pub protection: Option<Protection>,
     pub kind: Option<Kind>,
     pub origin: Option<Origin>,
     pub target: Option<ItemId>,
+    /// The links to this folder, or to anything below it.
+    pub within: Option<ItemId>,
     /// The links that were mailed in one call.
     pub batch: Option<Uuid>,
 }
@@ -105,6 +109,25 @@ pub async fn count(db: &mut PgConnection, tenant: TenantId, filter: &Filter, now
     Ok(count as u64)
 }
 
+/// As [`list`], for an API that pages by offset. Also returns how many there are in all.
+pub async fn window(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    filter: &Filter,
+    offset: u32,
+    limit: usize,
+    now: Time,
+) -> sqlx::Result<(Vec<Listed>, i64)> {
+    let mut query = matching("shares.state AS share, usage.*, items.state AS target", tenant, filter, now);
+    query
+        .push(" ORDER BY shares.seq DESC OFFSET ")
+        .push_bind(i64::from(offset))
+        .push(" LIMIT ")
+        .push_bind(limit as i64);
+    let rows = query.build_query_as().fetch_all(&mut *db).await?;
+    Ok((rows, matching("count(*)", tenant, filter, now).build_query_scalar().fetch_one(db).await?))
+}
+
 /// Shares of any tenant whose owner is due a warning of the expiry.
 pub async fn due_for_warning(db: &mut PgConnection, now: Time) -> sqlx::Result<Vec<(TenantId, ShareId)>> {
     let rows: Vec<(Uuid, Uuid)> = sqlx::query_as(
@@ -154,6 +177,19 @@ pub(crate) fn matching(
     }
     if let Some(status) = filter.status {
         push_status(&mut query, now).push(" = ").push_bind(status.name());
+    }
+    if let Some(statuses) = filter.among {
+        let names: Vec<_> = statuses.iter().map(|status| status.name()).collect();
+        push_status(&mut query, now).push(" = ANY(").push_bind(names).push(")");
+    }
+    if let Some(folder) = filter.within {
+        query.push(
+            " AND EXISTS (WITH RECURSIVE line (id) AS (
+                 SELECT shares.target_id UNION ALL
+                 SELECT below.parent_id FROM line JOIN items below ON (below.tenant_id, below.id) = (shares.tenant_id, line.id)
+             ) SELECT FROM line WHERE line.id = ",
+        );
+        query.push_bind(folder.0).push(")");
     }
     match filter.expiry {
         Some(Expiry::Never) => query.push(" AND expires_at IS NULL"),

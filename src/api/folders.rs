@@ -2,6 +2,8 @@
 
 use axum::http::StatusCode;
 use chrono::{DateTime, Utc};
+use events::details::DetailsFields;
+use events::folder::FolderFields;
 use events::input::{Patch, patch};
 use events::item::Item;
 use events::{ItemId, UserId};
@@ -31,12 +33,27 @@ struct FolderOut {
     name: String,
     parent_id: Option<ItemId>,
     owner_id: UserId,
+    description: Option<String>,
+    /// How much it may hold, with all that is below it.
+    quota_bytes: Option<u64>,
     created_at: DateTime<Utc>,
 }
 
 impl From<Item> for FolderOut {
-    fn from(Item { id, number, name, parent_id, owner_id, created_at, .. }: Item) -> Self {
-        Self { id, number, name: name.as_str().to_owned(), parent_id, owner_id, created_at }
+    fn from(
+        Item { id, number, name, parent_id, owner_id, created_at, details, quota_bytes, .. }: Item,
+    ) -> Self {
+        let description = details.description().map(str::to_owned);
+        Self {
+            id,
+            number,
+            name: name.as_str().to_owned(),
+            parent_id,
+            owner_id,
+            description,
+            quota_bytes,
+            created_at,
+        }
     }
 }
 
@@ -90,9 +107,14 @@ struct FolderIn {
     /// `null` is the top level.
     #[serde(default, deserialize_with = "patch")]
     parent_id: Patch<ItemId>,
+    #[serde(default, deserialize_with = "patch")]
+    description: Patch<String>,
+    /// At least what the folder holds. `null` is no limit.
+    #[serde(default, deserialize_with = "patch")]
+    quota_bytes: Patch<u64>,
 }
 
-/// Rename or move a folder
+/// Rename, move or describe a folder, or set its quota
 #[utoipa::path(patch, path = "/v1/folders/{id}", tag = "files", responses((status = 200, body = FolderOut)))]
 async fn move_folder(
     app: AppState,
@@ -100,10 +122,10 @@ async fn move_folder(
     Path(id): Path<ItemId>,
     Json(to): Json<FolderIn>,
 ) -> Result<Json<FolderOut>> {
+    let details = DetailsFields { description: to.description, ..DetailsFields::default() };
+    let fields = FolderFields { details, quota_bytes: to.quota_bytes };
     Ok(Json(
-        app.move_item(&caller, id, ItemKind::Folder, Move { name: to.name, folder: to.parent_id })
-            .await?
-            .into(),
+        app.change_folder(&caller, id, Move { name: to.name, folder: to.parent_id }, &fields).await?.into(),
     ))
 }
 

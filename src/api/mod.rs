@@ -14,6 +14,7 @@ mod shares;
 mod sign_in;
 mod sso;
 mod tenant;
+mod trash;
 mod uploads;
 mod users;
 mod webhooks;
@@ -53,6 +54,7 @@ fn routes() -> Routes {
         .merge(folders::routes())
         .merge(collections::routes())
         .merge(numbers::routes())
+        .merge(trash::routes())
         .merge(shares::routes())
         .merge(reports::routes())
         .merge(notices::routes())

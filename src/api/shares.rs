@@ -70,6 +70,7 @@ pub struct ShareOut {
     allow_upload: bool,
     /// The one picture that the link shows, if the Slink API tied it to one.
     variant: Option<FixedVariant>,
+    upload_folder_id: Option<ItemId>,
     max_files: Option<u64>,
     max_file_size: Option<u64>,
     allowed_extensions: Vec<String>,
@@ -131,6 +132,7 @@ impl From<ShareView> for ShareOut {
             extras: rules.extras,
             allow_upload: rules.allow_upload,
             variant: rules.variant,
+            upload_folder_id: rules.upload_folder_id,
             max_files: rules.max_files,
             max_file_size: rules.max_file_size,
             allowed_extensions: rules.allowed_extensions,
@@ -217,7 +219,6 @@ async fn list_shares(
     Paged(paging): Paged,
 ) -> Result<Json<List<ShareOut>>> {
     let filter = Filter {
-        id: None,
         owner: query.owner_id,
         search: input::line(&query.search.unwrap_or_default(), 255).map_err(Rejection::of("search"))?,
         status: query.status,
@@ -228,6 +229,7 @@ async fn list_shares(
         origin: query.origin,
         target: query.target_id,
         batch: query.batch_id,
+        ..Filter::default()
     };
     Ok(List::page(app.shares(&caller, filter, paging).await?))
 }

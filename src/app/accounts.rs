@@ -1,11 +1,11 @@
 //! Tenants and API keys.
 
 use events::input::{self, Email};
-use events::key::{Key, NewKey};
+use events::key::{FLUIDCLOUD_PREFIX, Key, NewKey};
 use events::share::Origin;
 use events::tenant::{self, Tenant};
 use events::user::{self, NoticePreferences, User};
-use events::{Actor, Caller, KeyId, Rejection, Role, Scope, TenantId, UserId};
+use events::{Actor, Caller, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
 use projections::{Page, Paging, directory, people};
 
 use super::{App, new_id};
@@ -44,7 +44,12 @@ impl App {
         if !key.is_valid(clock::now()) {
             return Err(Error::Unauthenticated("This API key has expired or was revoked."));
         }
-        Ok(Caller { key: Some(key.id), scopes: key.scopes, ..user.as_caller(tenant) })
+        Ok(Caller {
+            key: Some(key.id),
+            tenant_wide: key.tenant_wide,
+            scopes: key.scopes,
+            ..user.as_caller(tenant)
+        })
     }
 
     /// The holder of an API key, as a compatible API knows them.
@@ -65,7 +70,7 @@ impl App {
         unit.append(tenant_id, [tenant_created]).await?;
         unit.append(user_id, [admin_created].into_iter().chain(password_set)).await?;
         let first_key = NewKey { name: "First key".to_owned(), scopes: Vec::new(), expires_at: None };
-        let (_, api_key) = issue_key(&mut unit, user_id, first_key).await?;
+        let (_, api_key) = issue_key(&mut unit, user_id, first_key, Origin::Native).await?;
         unit.commit().await?;
         Ok(TenantAccess { tenant_id, user_id, api_key })
     }
@@ -110,20 +115,26 @@ impl App {
         if let Some(maker) = caller.key {
             new.check_ends_with(&unit.get(maker).await?)?;
         }
-        let (id, text) = issue_key(&mut unit, caller.user, new).await?;
+        let (id, text) = issue_key(&mut unit, caller.user, new, Origin::Native).await?;
         Ok((unit.commit_with(id).await?, text))
     }
 
     /// The operator makes a key for a user.
-    pub async fn grant_key(&self, tenant: TenantId, email: &str, new: NewKey) -> Result<String> {
+    pub async fn grant_key(&self, tenant: TenantId, email: &str, new: NewKey, api: Origin) -> Result<String> {
         let email = Email::parse(email).map_err(Rejection::of("user"))?;
         let mut unit = self.log.begin(tenant, Actor::Operator).await?;
         let holder = directory::lookup(unit.db(), directory::sign_in_address(&email)).await?;
         let (_, user) =
             holder.filter(|(of, _)| *of == tenant).ok_or(Rejection::NotFound("user in this tenant"))?;
-        let (_, text) = issue_key(&mut unit, user.into(), new).await?;
+        let (_, text) = issue_key(&mut unit, user.into(), new, api).await?;
         unit.commit().await?;
         Ok(text)
+    }
+
+    /// The key that the caller came with, if they came with one.
+    pub async fn own_key(&self, caller: &Caller) -> Result<Option<Key>> {
+        let Some(id) = caller.key else { return Ok(None) };
+        self.log.find(caller.tenant, id).await
     }
 
     pub async fn keys(&self, caller: &Caller, paging: Paging) -> Result<Page<Key>> {
@@ -142,9 +153,13 @@ impl App {
     }
 }
 
-async fn issue_key(unit: &mut Unit, user: UserId, new: NewKey) -> Result<(KeyId, String)> {
-    let (id, text): (KeyId, _) = (new_id(), format!("slk_{}", random_text(40)));
+async fn issue_key(unit: &mut Unit, user: UserId, new: NewKey, api: Origin) -> Result<(KeyId, String)> {
+    let (id, is_fluidcloud): (KeyId, _) = (new_id(), api == Origin::FluidCloud);
+    let text = match is_fluidcloud {
+        true => format!("{FLUIDCLOUD_PREFIX}live_{}", hex::encode(rand::random::<[u8; 16]>())),
+        false => format!("slk_{}", random_text(40)),
+    };
     let event = new.create(&unit.get(user).await?, directory::api_key(&text))?;
-    unit.append(id, [event]).await?;
+    unit.append(id, [event].into_iter().chain(is_fluidcloud.then_some(Event::KeyWidened {}))).await?;
     Ok((id, text))
 }

@@ -67,7 +67,11 @@ impl App {
         let mut unit = self.log.begin(link.tenant, Actor::Visitor { session: guest.session }).await?;
         let file = FileVersion { id: to.id, version: 1, size: blob.size, sha256: blob.sha256 };
         let intent = Intent::Upload { name: Some(to.name.clone()), size: blob.size, stored: Some(file) };
-        let (place, passage) = pass_gate(&mut unit, link, guest, to.folder, intent).await?;
+        let (mut place, passage) = pass_gate(&mut unit, link, guest, to.folder, intent).await?;
+        if let Some(chosen) = unit.get::<Share>(link.share.id).await?.rules.upload_folder_id {
+            place = items::lineage(unit.db(), link.tenant, chosen).await?;
+            place.first().filter(|folder| folder.deleted_at.is_none()).ok_or(Reason::FileNotFound)?;
+        }
         let owner = place[0].owner_id;
         let folder = make_way(&mut unit, place, owner, to).await?.swap_remove(0);
 

@@ -119,12 +119,17 @@ impl App {
         blob: &Blob,
         outcome: Result<T>,
     ) -> Result<T> {
-        if matches!(outcome, Err(Error::Rejected(_) | Error::Refused { .. } | Error::BrokenBody(_)))
-            && let Err(error) = self.blobs.delete(tenant, blob.id).await
-        {
-            tracing::warn!(%error, blob = %blob.id, "cannot remove a refused upload");
+        if matches!(outcome, Err(Error::Rejected(_) | Error::Refused { .. } | Error::BrokenBody(_))) {
+            self.discard(tenant, blob).await;
         }
         outcome
+    }
+
+    /// For a blob that no event names.
+    pub async fn discard(&self, tenant: TenantId, blob: &Blob) {
+        if let Err(error) = self.blobs.delete(tenant, blob.id).await {
+            tracing::warn!(%error, blob = %blob.id, "cannot remove a refused upload");
+        }
     }
 
     pub async fn item(&self, caller: &Caller, id: ItemId, kind: ItemKind) -> Result<Item> {
@@ -199,21 +204,7 @@ impl App {
 
     pub async fn move_item(&self, caller: &Caller, id: ItemId, kind: ItemKind, to: Move) -> Result<Item> {
         let mut unit = self.begin(caller).await?;
-        let item = visible(unit.find(id).await?, caller, kind)?;
-        let folder = to.folder.unwrap_or(item.parent_id);
-        let place = folders(unit.db(), caller.tenant, folder).await?;
-        let levels = match item.is_folder() && folder != item.parent_id {
-            true => {
-                folder_levels(&item, &items::descendants(unit.db(), caller.tenant, id, usize::MAX).await?)
-            }
-            false => 0,
-        };
-        let event =
-            item.move_to(caller, Place(&place), to.name.as_deref().unwrap_or(item.name.as_str()), levels)?;
-        unit.append(id, event).await?;
-        let (moved, tenant): (Item, Tenant) = (unit.get(id).await?, unit.get(caller.tenant).await?);
-        let blocked = blocked_files(unit.db(), tenant.id, &tenant.policy, &moved).await?;
-        tenant.policy.check_move(&item, &moved, &blocked)?;
+        move_in(&mut unit, caller, id, kind, to).await?;
         unit.commit_with(id).await
     }
 
@@ -224,6 +215,29 @@ impl App {
         delete(&mut unit, caller, &item).await?;
         unit.commit_with(id).await
     }
+}
+
+pub(super) async fn move_in(
+    unit: &mut Unit,
+    caller: &Caller,
+    id: ItemId,
+    kind: ItemKind,
+    to: Move,
+) -> Result<Item> {
+    let item = visible(unit.find(id).await?, caller, kind)?;
+    let folder = to.folder.unwrap_or(item.parent_id);
+    let place = folders(unit.db(), caller.tenant, folder).await?;
+    let levels = match item.is_folder() && folder != item.parent_id {
+        true => folder_levels(&item, &items::descendants(unit.db(), caller.tenant, id, usize::MAX).await?),
+        false => 0,
+    };
+    let event =
+        item.move_to(caller, Place(&place), to.name.as_deref().unwrap_or(item.name.as_str()), levels)?;
+    unit.append(id, event).await?;
+    let (moved, tenant): (Item, Tenant) = (unit.get(id).await?, unit.get(caller.tenant).await?);
+    let blocked = blocked_files(unit.db(), tenant.id, &tenant.policy, &moved).await?;
+    tenant.policy.check_move(&item, &moved, &blocked)?;
+    Ok(moved)
 }
 
 pub(super) async fn delete(unit: &mut Unit, caller: &Caller, item: &Item) -> Result<()> {

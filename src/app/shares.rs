@@ -109,6 +109,7 @@ impl App {
         let context =
             Context { caller, tenant: &tenant, owner: &owner, target: &target, blocked_files, now: unit.now };
         super::gallery::check_not_shared(unit.db(), caller, &change.fields).await?;
+        check_upload_folder(&mut unit, caller, &change.fields).await?;
         let mut views = Vec::new();
         for mailing in mailings {
             let id: ShareId = new_id();
@@ -118,6 +119,10 @@ impl App {
             // A token that is not kept is shown this once.
             view.url.get_or_insert_with(|| self.url_of(&view.share, &token));
             views.push(view);
+        }
+        // Elsewhere a link may be made ahead of the scanner's verdict, and waits for it.
+        if caller.origin == Origin::FluidCloud {
+            self.check_released(&target).map_err(Rejection::from)?;
         }
         unit.commit().await?;
         Ok(views)
@@ -155,6 +160,7 @@ impl App {
         let context =
             Context { caller, tenant: &tenant, owner: &owner, target: &target, blocked_files, now: unit.now };
         unit.append(id, share.change(&context, &change)?).await?;
+        check_upload_folder(&mut unit, caller, &change.fields).await?;
         if let Some(mailing) = mailing {
             let event =
                 unit.get::<Share>(id).await?.readdress(&context, mailing, self.new_token(share.origin).1)?;
@@ -199,21 +205,34 @@ impl App {
         Ok(found.rows.pop().ok_or(Rejection::NotFound(Share::NOUN))?)
     }
 
-    pub async fn shares(
-        &self,
-        caller: &Caller,
-        mut filter: Filter,
-        paging: Paging,
-    ) -> Result<Page<ShareView>> {
-        caller.require(Scope::SharesRead)?;
-        filter.owner = caller.confined_to().or(filter.owner);
-        filter.origin = caller.origin.confined_to().or(filter.origin);
-        let now = clock::now();
+    pub async fn shares(&self, caller: &Caller, filter: Filter, paging: Paging) -> Result<Page<ShareView>> {
+        let (filter, now) = (confined(caller, filter)?, clock::now());
         let mut db = self.log.db().await?;
         let page = shares::list(&mut db, caller.tenant, &filter, paging, now).await?;
         let mut page = page.try_map(|listed| self.view(caller, listed, now))?;
         add_mail_status(&mut db, caller.tenant, &mut page.rows).await?;
         Ok(page)
+    }
+
+    /// As [`App::shares`], by offset, and with how many there are in all.
+    pub async fn share_window(
+        &self,
+        caller: &Caller,
+        filter: Filter,
+        offset: u32,
+        limit: usize,
+    ) -> Result<(Vec<ShareView>, i64)> {
+        let (filter, now) = (confined(caller, filter)?, clock::now());
+        let (rows, total) =
+            shares::window(&mut *self.log.db().await?, caller.tenant, &filter, offset, limit, now).await?;
+        Ok((rows.into_iter().map(|listed| self.view(caller, listed, now)).collect::<Result<_>>()?, total))
+    }
+
+    /// The `expires_at` of a new link on an API whose default is `days`. A shorter default of the tenant's wins.
+    pub async fn usual_expiry(&self, tenant: TenantId, days: u32) -> Result<input::Patch<String>> {
+        let policy = self.tenant(tenant).await?.policy;
+        let days = policy.default_expiry_days.or(policy.max_expiry_days).map_or(days, |own| own.min(days));
+        Ok(Some(Some(format!("+{days} days"))))
     }
 
     /// The URL that recipients open, if its token is kept.
@@ -318,4 +337,20 @@ impl App {
         }
         Ok(view)
     }
+}
+
+/// Narrows a filter to the links that the caller may see.
+fn confined(caller: &Caller, filter: Filter) -> Result<Filter> {
+    caller.require(Scope::SharesRead)?;
+    Ok(Filter {
+        owner: caller.confined_to().or(filter.owner),
+        origin: caller.origin.confined_to().or(filter.origin),
+        ..filter
+    })
+}
+
+async fn check_upload_folder(unit: &mut Unit, caller: &Caller, fields: &ShareFields) -> Result<()> {
+    let Some(Some(id)) = fields.upload_folder_id else { return Ok(()) };
+    let folder = unit.find::<Item>(id).await?.filter(|folder| !folder.is_collection());
+    super::files::visible(folder, caller, super::ItemKind::Folder).map(drop)
 }

@@ -86,7 +86,10 @@ pub struct Listing {
 impl App {
     /// Finds the share that a token or slug names.
     pub async fn link(&self, name: &str) -> Result<Link> {
-        let name = LinkName::digest_of(name);
+        self.link_named(LinkName::digest_of(name)).await
+    }
+
+    async fn link_named(&self, name: Digest) -> Result<Link> {
         if let Some(link) = self.links.0.get(&name) {
             return Ok(link);
         }
@@ -206,7 +209,24 @@ impl App {
     }
 
     pub fn session_of(&self, token: &str) -> Option<SessionId> {
-        uuid::Uuid::from_slice(&self.keyring.verify(SESSIONS, token)?).ok().map(SessionId)
+        self.read_session_token(token).map(|(session, _)| session)
+    }
+
+    /// A session token that names its link too, for a route whose URL does not.
+    pub fn session_token_with(&self, link: &Link, session: SessionId) -> String {
+        let name = link.name.as_ref().map_or(&[][..], |name| &name.0);
+        self.keyring.sign(SESSIONS, &[session.0.as_bytes(), name].concat())
+    }
+
+    pub async fn link_of_session(&self, token: &str) -> Result<Option<(Link, SessionId)>> {
+        let Some((session, Some(name))) = self.read_session_token(token) else { return Ok(None) };
+        Ok(Some((self.link_named(name).await?, session)))
+    }
+
+    fn read_session_token(&self, token: &str) -> Option<(SessionId, Option<Digest>)> {
+        let payload = self.keyring.verify(SESSIONS, token)?;
+        let (session, name) = payload.split_first_chunk()?;
+        Some((uuid::Uuid::from_bytes(*session).into(), name.try_into().ok().map(Digest)))
     }
 
     pub(super) async fn check_link_password(

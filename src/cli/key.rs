@@ -2,6 +2,7 @@
 
 use events::Scope;
 use events::key::NewKey;
+use events::share::Origin;
 
 use super::installation::administer;
 use crate::settings::Settings;
@@ -16,6 +17,9 @@ pub enum Command {
         /// The user's email address
         #[arg(long, value_name = "EMAIL")]
         user: String,
+        /// Make it in the form of another service's keys
+        #[arg(long)]
+        api: Option<Api>,
         /// Narrow the key to this scope, such as shares:read; may be repeated
         #[arg(long, value_name = "SCOPE", value_delimiter = ',')]
         scope: Vec<Scope>,
@@ -27,10 +31,19 @@ pub enum Command {
     },
 }
 
-pub async fn run(Command::Create { tenant, user, scope, name, settings }: Command) -> anyhow::Result<()> {
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Api {
+    /// On FluidCloud's API, such a key reaches every user's files and links
+    Fluidcloud,
+}
+
+pub async fn run(
+    Command::Create { tenant, user, api, scope, name, settings }: Command,
+) -> anyhow::Result<()> {
     let new = NewKey { name, scopes: scope, expires_at: None };
+    let api = api.map_or(Origin::Native, |Api::Fluidcloud| Origin::FluidCloud);
     let key = administer(settings, async |app| {
-        Ok(app.grant_key(app.tenant_named(&tenant).await?.id, &user, new).await?)
+        Ok(app.grant_key(app.tenant_named(&tenant).await?.id, &user, new, api).await?)
     })
     .await?;
     println!("{:#}", serde_json::json!({ "api_key": key }));

@@ -181,9 +181,10 @@ fn blame<E: std::fmt::Display>(error: serde_path_to_error::Error<E>) -> Error {
     .into()
 }
 
-fn in_plain_words(cause: &str) -> String {
+pub fn in_plain_words(cause: &str) -> String {
     [
         ("u64", "a whole number, not negative"),
+        ("i64", "a whole number"),
         ("u32", "a whole number, not negative"),
         ("invalid digit found in string", "must be a whole number, not negative"),
         ("unknown variant", "unknown value"),

@@ -3,8 +3,8 @@
 
 use events::quota::{Holdings, Quota};
 use events::tenant::Tenant;
-use events::{Event, TenantId};
-use projections::holdings;
+use events::{Event, Recorded, TenantId};
+use projections::{holdings, inventory};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
@@ -25,6 +25,21 @@ pub(super) async fn check(db: &mut PgConnection, tenant: TenantId, events: &[(Uu
     }
     if tenant.quota != Quota::default() {
         tenant.quota.check(holdings::of(db, tenant.id).await?, more)?;
+    }
+    Ok(())
+}
+
+/// Call once the views show these events of one tenant, so that what a folder holds includes them.
+pub(super) async fn check_folders(db: &mut PgConnection, events: &[Recorded]) -> Result<()> {
+    let filling = events.iter().filter(|recorded| recorded.event.may_fill_folders());
+    let items: Vec<_> = filling.map(|recorded| recorded.stream).collect();
+    let Some(tenant) = events.first().map(|recorded| recorded.tenant).filter(|_| !items.is_empty()) else {
+        return Ok(());
+    };
+    for folder in inventory::with_ancestors(db, tenant, &items).await? {
+        if folder.quota_bytes.is_some() {
+            folder.check_holds(inventory::bytes_below(db, tenant, folder.id).await?)?;
+        }
     }
     Ok(())
 }

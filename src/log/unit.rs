@@ -93,7 +93,8 @@ impl Unit {
         let events: Vec<_> = events.into_iter().map(place).collect();
         head::insert(&mut self.transaction, &events).await?;
         crate::working::litter::note_deletions(&mut self.transaction, &events).await?;
-        Ok(projections::inline::apply(&mut self.transaction, &events).await?)
+        projections::inline::apply(&mut self.transaction, &events).await?;
+        admission::check_folders(&mut self.transaction, &events).await
     }
 
     /// Has the analytics counted again from the start, because what they were made from has changed.

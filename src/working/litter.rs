@@ -63,3 +63,21 @@ pub async fn forget_deletion(pool: &PgPool, tenant: TenantId, file: Uuid) -> sql
     let sql = "DELETE FROM deleted_files WHERE tenant_id = $1 AND id = $2";
     sqlx::query(sql).bind(tenant.0).bind(file).execute(pool).await.map(drop)
 }
+
+/// Takes those of the files off the list that were deleted less than `within` ago. Returns how many.
+pub async fn reclaim(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    files: &[Uuid],
+    within: Duration,
+) -> sqlx::Result<usize> {
+    let sql = "DELETE FROM deleted_files WHERE tenant_id = $1 AND id = ANY($2) AND deleted_at > now() - make_interval(secs => $3)";
+    let done = sqlx::query(sql).bind(tenant.0).bind(files).bind(within.as_secs_f64()).execute(db).await?;
+    Ok(done.rows_affected() as usize)
+}
+
+/// Makes a deleted file due for removal.
+pub async fn hasten(db: &mut PgConnection, tenant: TenantId, file: Uuid) -> sqlx::Result<()> {
+    let sql = "UPDATE deleted_files SET deleted_at = '-infinity' WHERE tenant_id = $1 AND id = $2";
+    sqlx::query(sql).bind(tenant.0).bind(file).execute(db).await.map(drop)
+}

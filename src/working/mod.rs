@@ -4,6 +4,7 @@ pub mod deliveries;
 pub mod link_tokens;
 pub mod litter;
 pub mod requests;
+pub mod staged;
 pub mod throttle;
 pub mod uploads;
 
@@ -12,6 +13,8 @@ use sqlx::PgPool;
 /// Removes the rows that have expired.
 pub async fn sweep(pool: &PgPool) -> sqlx::Result<()> {
     deliveries::progress::sweep(pool).await?;
-    let sql = "DELETE FROM throttles WHERE resets_at < now(); DELETE FROM requests WHERE expires_at < now()";
+    let sql = "DELETE FROM throttles WHERE resets_at < now();
+               DELETE FROM staged_uploads WHERE expires_at < now();
+               DELETE FROM requests WHERE expires_at < now()";
     sqlx::raw_sql(sql).execute(pool).await.map(drop)
 }

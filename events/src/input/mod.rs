@@ -12,7 +12,7 @@ pub use encoding::as_utf8;
 pub use expiry::{expiry, moment, start_of_day, timezone};
 pub use list::TextList;
 pub use network::{address, neighbourhood, network};
-pub use text::{extension, file_name, line, normalize_password, paragraphs, password, slug};
+pub use text::{content_type, extension, file_name, line, normalize_password, paragraphs, password, slug};
 
 /// A field of a change: absent keeps, `null` clears, a value sets.
 pub type Patch<T> = Option<Option<T>>;

@@ -48,6 +48,20 @@ pub fn extension(text: &str) -> Result<String, String> {
     }
 }
 
+/// A media type without its parameters. `None` if it is blank, or only says that the sender does not know.
+pub fn content_type(text: &str) -> Result<Option<String>, String> {
+    let essence = trim(text.split(';').next().unwrap_or_default()).to_ascii_lowercase();
+    let is_word = |word: &str| {
+        (1..=127).contains(&word.len())
+            && word.chars().all(|c| c.is_ascii_alphanumeric() || "!#$&-^_.+".contains(c))
+    };
+    match essence.split_once('/') {
+        _ if matches!(essence.as_str(), "" | "application/octet-stream") => Ok(None),
+        Some((family, kind)) if is_word(family) && is_word(kind) => Ok(Some(essence)),
+        _ => Err(format!("{} is not a media type like image/png", quoted(text))),
+    }
+}
+
 pub fn slug(text: &str) -> Result<String, String> {
     let slug = trim(text);
     if (3..=64).contains(&slug.len()) && slug.chars().all(|c| c.is_ascii_alphanumeric() || c == '-') {

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::{Policy, Requirement};
 use crate::input::{Email, EmailRule};
 use crate::item::Item;
-use crate::share::{Kind, Mailing, Rules, Share, Target};
+use crate::share::{Kind, Mailing, Origin, Rules, Share, Target};
 use crate::{Personal, Rejection, Time};
 
 /// One way in which a link falls short of a policy.
@@ -36,6 +36,7 @@ impl From<Breach> for Rejection {
 /// As much of a link as a policy speaks of.
 #[derive(Clone, Copy)]
 pub(crate) struct Exposure<'a> {
+    pub origin: Origin,
     pub target: Target,
     pub rules: &'a Rules,
     pub has_password: bool,
@@ -48,6 +49,7 @@ pub(crate) struct Exposure<'a> {
 impl<'a> Exposure<'a> {
     pub fn of(share: &'a Share, files: &'a [Item]) -> Self {
         Self {
+            origin: share.origin,
             target: share.target,
             rules: &share.rules,
             has_password: share.password.is_some(),
@@ -79,8 +81,9 @@ impl Policy {
 
     fn delivery_breach(&self, link: Exposure) -> Option<Breach> {
         let is_allowed = self.allow_direct_links && !self.demands_verified_email();
-        (link.rules.delivery.is_direct() && !is_allowed)
-            .then(|| Breach::new("delivery", "allows no direct links"))
+        // Storm's download route hands out the bytes with no page before them.
+        let is_direct = link.rules.delivery.is_direct() || link.origin == Origin::Storm;
+        (is_direct && !is_allowed).then(|| Breach::new("delivery", "allows no direct links"))
     }
 
     fn file_breach(&self, link: Exposure) -> Option<Breach> {

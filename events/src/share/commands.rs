@@ -60,6 +60,7 @@ pub fn create(
     let password = change.password_hash.clone().flatten();
     let expires_at = first_expiry(context, change)?;
     let link = Exposure {
+        origin: caller.origin,
         target,
         rules: &rules,
         has_password: password.is_some(),
@@ -82,6 +83,7 @@ pub fn create(
         token: token.into(),
         rules: Box::new(rules),
         mailing: mailing.map(Box::new),
+        outside_quota: caller.origin == Origin::FluidCloud && expires_at.is_none(),
     };
     // Publication comes last, so that at no point in the log is the link open without its rules.
     let events = [
@@ -284,6 +286,11 @@ fn check_rules(rules: &Rules, target: &Item) -> Result<(), Rejection> {
             is_upload && rules.max_downloads.is_some(),
             "max_downloads",
             "an upload link has no downloads; use max_files",
+        ),
+        (
+            !is_upload && rules.upload_folder_id.is_some(),
+            "upload_folder_id",
+            "applies only to links of kind upload",
         ),
         (!takes_files && rules.max_files.is_some(), "max_files", only_uploads),
         (!takes_files && rules.max_file_size.is_some(), "max_file_size", only_uploads),

@@ -20,6 +20,9 @@ pub struct ShareFields {
     #[serde(alias = "collection_id")]
     pub folder_id: Option<ItemId>,
     pub kind: Option<Kind>,
+    /// Only the ScaiDrive API sets this.
+    #[serde(skip)]
+    pub presented_as: Patch<Kind>,
     pub delivery: Option<Delivery>,
     /// True at creation unless given.
     pub published: Option<bool>,
@@ -68,6 +71,9 @@ pub struct ShareFields {
     /// Only the Slink API makes such links.
     #[serde(skip)]
     pub variant: Option<FixedVariant>,
+    /// For `upload` links: where the files go, if not into `folder_id` itself. This one can change.
+    #[serde(deserialize_with = "patch")]
+    pub upload_folder_id: Patch<ItemId>,
     /// For `upload` links: how many files it takes in all.
     #[serde(deserialize_with = "patch")]
     pub max_files: Patch<u64>,
@@ -131,6 +137,8 @@ impl ShareFields {
     /// The rules that result when these fields are laid over `rules`.
     pub(super) fn over(&self, mut rules: Rules, defaults: &NoticePreferences) -> Result<Rules, Rejection> {
         rules.kind = self.kind.unwrap_or(rules.kind);
+        rules.presented_as = self.presented_as.unwrap_or(rules.presented_as);
+        rules.upload_folder_id = self.upload_folder_id.unwrap_or(rules.upload_folder_id);
         rules.delivery = self.delivery.unwrap_or(rules.delivery);
         set(&mut rules.name, "name", &self.name, |text| Ok(input::line(text, 255)?.map(Personal::from)))?;
         set(&mut rules.message, "message", &self.message, |text| {

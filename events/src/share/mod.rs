@@ -30,6 +30,9 @@ pub struct Share {
     /// The seq of the last event that changed it.
     pub revision: i64,
     pub origin: Origin,
+    /// It takes no place in the tenant's quota of links, as FluidCloud promises for permanent ones.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub outside_quota: bool,
     pub owner_id: UserId,
     pub target: Target,
     pub token: Secret<LinkName>,
@@ -174,7 +177,9 @@ impl Entity for Share {
     }
 
     fn start(recorded: &Recorded) -> Option<Self> {
-        let Event::ShareCreated { origin, owner_id, target, token, rules, mailing } = &recorded.event else {
+        let Event::ShareCreated { origin, owner_id, target, token, rules, mailing, outside_quota } =
+            &recorded.event
+        else {
             return None;
         };
         Some(Self {
@@ -183,6 +188,7 @@ impl Entity for Share {
             number: crate::number::of(recorded),
             revision: recorded.seq,
             origin: *origin,
+            outside_quota: *outside_quota,
             owner_id: *owner_id,
             target: *target,
             token: token.clone(),

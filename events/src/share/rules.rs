@@ -6,13 +6,16 @@ use serde::{Deserialize, Serialize};
 use super::{Extras, FixedVariant};
 use crate::access::{Reason, Usage};
 use crate::input::{Email, EmailRule};
-use crate::{Digest, Personal};
+use crate::{Digest, ItemId, Personal};
 
 /// What a link gives and demands, apart from its password and expiry.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Rules {
     pub kind: Kind,
+    /// What the API that made the link calls it, where a download button makes that differ from `kind`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub presented_as: Option<Kind>,
     pub delivery: Delivery,
     pub name: Option<Personal<String>>,
     pub message: Option<Personal<String>>,
@@ -32,6 +35,9 @@ pub struct Rules {
     /// A link that shows its content takes files too. On a link to a file, they become its attachments.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub allow_upload: bool,
+    /// Takes an upload link's files in place of the link's own folder.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upload_folder_id: Option<ItemId>,
     pub max_files: Option<u64>,
     pub max_file_size: Option<u64>,
     /// In lower case, without the first dot.

@@ -19,12 +19,14 @@ use self::call::Call;
 use super::page;
 use crate::app::{App, Guest, Link};
 use crate::http::problem::Problem;
-use crate::http::{AppState, Router};
+use crate::http::{AppState, Router, cors};
 
 pub fn router(app: &Arc<App>) -> Router {
     Router::new()
         .route("/s/{name}", get(entry::land))
         .route("/s/{name}/", get(entry::land))
+        // The address that ScaiDrive's API gives its links.
+        .route("/share/{name}", get(entry::land))
         .route("/s/{name}/open", post(entry::open).get(entry::start_again))
         .route("/s/{name}/verify", post(entry::verify).get(entry::start_again))
         .route("/s/{name}/items/{id}", get(content::browse))
@@ -36,6 +38,8 @@ pub fn router(app: &Arc<App>) -> Router {
         .route("/s/{name}/files/{id}/comments", post(comments::add))
         .route("/s/{name}/files/{id}/preview", get(content::preview))
         .route("/s/{name}/files/{id}/thumbnail", get(content::thumbnail))
+        // Set here, so that the layer below also covers a preflight, whose method no route takes.
+        .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .route_layer(middleware::from_fn_with_state(app.clone(), explain))
 }
 
@@ -52,7 +56,7 @@ pub async fn front_page(app: &Arc<App>, link: Link, name: String, guest: Guest) 
 /// Turns a problem document into a page, for those who want one.
 async fn explain(app: AppState, request: Request, next: Next) -> Response {
     let browser_at = page::is_wanted(request.headers()).then(|| request.uri().clone());
-    let mut response = next.run(request).await;
+    let mut response = cors::allow_any_origin(request, next).await;
     let Some((uri, problem)) = browser_at.zip(response.extensions_mut().remove::<Problem>()) else {
         return response;
     };
