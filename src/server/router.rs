@@ -20,7 +20,7 @@ pub fn router(app: &Arc<App>) -> axum::Router {
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(ready))
         .merge(api::router(app))
-        .merge(compat::router())
+        .merge(compat::router(app))
         .merge(web::router(app))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .fallback(web::not_found)

@@ -1,0 +1,72 @@
+//! Every error is `{"detail": ...}`.
+
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use events::{Rejection, quota};
+use serde_json::{Value, json};
+
+use crate::Error;
+use crate::compat::fields::{BadField, summary};
+use crate::http::extract::Json;
+use crate::http::problem::Problem;
+
+pub type Result<T> = std::result::Result<T, Fault>;
+
+pub struct Fault {
+    problem: Box<Problem>,
+    detail: Value,
+}
+
+impl Fault {
+    fn new(status: StatusCode, detail: impl Into<Value>) -> Self {
+        Self { problem: Box::new(Problem::new(status, "", "")), detail: detail.into() }
+    }
+}
+
+impl From<Problem> for Fault {
+    fn from(problem: Problem) -> Self {
+        Self { detail: problem.detail.clone().into(), problem: Box::new(problem) }
+    }
+}
+
+impl From<Vec<BadField>> for Fault {
+    fn from(fields: Vec<BadField>) -> Self {
+        Self::new(StatusCode::UNPROCESSABLE_ENTITY, summary(&fields))
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        let Error::Rejected(rejection) = error else { return Problem::from(error).into() };
+        match rejection {
+            Rejection::NotFound("share") => Self::new(StatusCode::NOT_FOUND, "Share link not found"),
+            Rejection::NotFound("file") => Self::new(StatusCode::NOT_FOUND, "File not found"),
+            Rejection::MissingScope(scope) => Self::new(
+                StatusCode::FORBIDDEN,
+                json!({ "error": "insufficient_scope", "required": [scope], "missing": [scope] }),
+            ),
+            Rejection::Conflict { code: quota::EXCEEDED, detail } => Self::new(
+                StatusCode::PAYMENT_REQUIRED,
+                json!({ "error": quota::EXCEEDED, "message": detail }),
+            ),
+            Rejection::Conflict { code: "upload_mismatch" | "upload_missing", detail } => {
+                Self::new(StatusCode::BAD_REQUEST, detail)
+            }
+            Rejection::Invalid { field, cause } => {
+                let name = match field.as_str() {
+                    "expires_at" => "expires_in_days".to_owned(),
+                    "delivery" => "permission".to_owned(),
+                    _ => field,
+                };
+                vec![BadField { name, cause }].into()
+            }
+            other => Problem::from(Error::from(other)).into(),
+        }
+    }
+}
+
+impl IntoResponse for Fault {
+    fn into_response(self) -> Response {
+        self.problem.with_body(Json(json!({ "detail": self.detail })))
+    }
+}
