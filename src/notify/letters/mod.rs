@@ -4,6 +4,7 @@
 //! returns a [`Letter`], or [`obsolete`] if there is no longer anything to say.
 
 mod access;
+mod account;
 mod activity;
 mod endpoint;
 mod recipient;
@@ -35,6 +36,7 @@ pub fn audience(recorded: &Recorded) -> Option<Audience> {
             Some(Audience::Recipient)
         }
         Event::ShareCodeSent { .. } => Some(Audience::One),
+        Event::UserInvited { .. } | Event::UserResetRequested { .. } => Some(Audience::One),
         Event::WebhookDisabled { .. } if recorded.actor == Actor::System => Some(Audience::Admins),
         _ => None,
     }
@@ -52,6 +54,12 @@ pub async fn write(app: &App, delivery: &Delivery) -> Result<Letter> {
         }
         Event::ShareCodeSent { visitor, code, expires_at, .. } => {
             recipient::code(desk, visitor, code, *expires_at)
+        }
+        Event::UserInvited { token, expires_at } => {
+            account::invitation(desk, &recorded, token, *expires_at).await
+        }
+        Event::UserResetRequested { token, expires_at, .. } => {
+            account::reset(desk, &recorded, token, *expires_at).await
         }
         Event::WebhookDisabled { cause } => endpoint::disabled(desk, &recorded, cause).await,
         _ => Err(obsolete("This version of Sharelog has no mail for the event.")),

@@ -6,6 +6,7 @@ mod overview;
 mod policy;
 mod quota;
 mod sign_in;
+mod tickets;
 mod users;
 
 use serde_json::{Value, json};
