@@ -83,7 +83,9 @@ impl Policy {
         let is_allowed = self.allow_direct_links && !self.demands_verified_email();
         // Storm's download route hands out the bytes with no page before them.
         let is_direct = link.rules.delivery.is_direct() || link.origin == Origin::Storm;
-        (is_direct && !is_allowed).then(|| Breach::new("delivery", "allows no direct links"))
+        // So do Slink's URLs, but they give way to a page where one must ask for a code.
+        let is_embeddable = link.origin == Origin::Slink && !self.allow_direct_links;
+        (is_embeddable || is_direct && !is_allowed).then(|| Breach::new("delivery", "allows no direct links"))
     }
 
     fn file_breach(&self, link: Exposure) -> Option<Breach> {

@@ -246,6 +246,13 @@ pub async fn comment(
 ) -> Answer<Json<Value>> {
     let (id, Json(CommentIn { comment, author })) = (find(&app, &holder, id?.0).await?, body?);
     let signed = match &holder.who {
+        Who::Member(_) if author.is_some() => {
+            return Err(Rejection::invalid(
+                "author",
+                "is only for a share's token; a user signs as themselves",
+            )
+            .into());
+        }
         Who::Member(caller) => app.add_comment(caller, id, &comment).await?,
         Who::Guest(link, guest) => {
             app.comment_as_visitor(link, guest, Some(id), author.as_deref(), &comment).await?

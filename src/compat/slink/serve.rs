@@ -105,6 +105,17 @@ impl Public {
     async fn as_visitor(&self, app: &App, link: &Link, image: Option<ItemId>, look: Option<Look>) -> Answer {
         let (guest, refused) = (self.guest_of(app, &link.share), Fault::at(link.share.id));
         if !matches!(look, Some(Look::Thumbnail)) {
+            // No view is spent on a request whose picture would then be withheld.
+            let asking = match look {
+                Some(_) => Intent::Preview { page: 1, thumbnail: false, rendered: None },
+                None => Intent::Download {
+                    zip: None,
+                    conditions: Default::default(),
+                    headers_only: true,
+                    can_wait: false,
+                },
+            };
+            app.attempt(link, &guest, image, asking).await.map_err(&refused)?;
             self.enter(app, link, image.is_none()).await?;
         }
         let Some(look) = look else {

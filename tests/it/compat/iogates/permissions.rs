@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use super::{blamed, mail_to, receiver, start};
-use crate::support::text;
+use crate::support::{Server, text, until};
 
 const PERMISSIONS: [&str; 7] =
     ["master", "converted", "description", "comments", "attachments", "upload", "metainfo"];
@@ -126,9 +126,9 @@ async fn two_factor_holds_a_token_back_until_the_mailed_code_is_typed() {
     mail_to(&server, "ann@example.com", "cut1.mov").await;
 }
 
-async fn until_code(server: &crate::support::Server, address: &str) -> String {
+async fn until_code(server: &Server, address: &str) -> String {
     let is_code = |word: &&str| word.len() == 6 && word.bytes().all(|byte| byte.is_ascii_digit());
-    crate::support::until("the code arrives", async || {
+    until("the code arrives", async || {
         let mails = server.mail.mails();
         mails
             .iter()

@@ -4,6 +4,7 @@ use reqwest::Method;
 use serde_json::json;
 
 use super::{png, start, unlock, violated};
+use crate::support::smtp::ReceivedMail;
 use crate::support::until;
 
 #[tokio::test]
@@ -23,9 +24,7 @@ async fn accesses_reach_the_log_and_the_owners_mail() {
     assert_eq!(owner.events(&share, "share.refused").await[0]["data"]["reason"], "password_incorrect");
     assert_eq!(owner.events(&share, "share.downloaded").await[0]["personal"]["visitor"]["ip"], "203.0.113.7");
     until("the owner is told", async || {
-        let told = |mail: &crate::support::smtp::ReceivedMail| {
-            mail.text.contains("flag.png") && mail.text.contains("203.0.113.7")
-        };
+        let told = |mail: &ReceivedMail| mail.text.contains("flag.png") && mail.text.contains("203.0.113.7");
         server.mail.mails().iter().any(|mail| mail.to == [owner.email.clone()] && told(mail))
     })
     .await;
@@ -58,7 +57,9 @@ async fn a_rule_from_the_native_api_holds_on_every_public_route() {
         }
     }
     owner.change(&gallery, json!({ "kind": "view" })).await;
-    server.visitor().get(&member).await.expect(403);
+    let before = owner.counts(&gallery).await;
+    server.visitor().at("203.0.113.7").get(&member).await.expect(403);
+    assert_eq!(owner.counts(&gallery).await, before);
 
     let small = slink.published(&format!("image/{image}"), "?width=9").await;
     for (share, cap) in [(&share, "max_downloads"), (&small, "max_views")] {
@@ -96,6 +97,13 @@ async fn the_tenants_policy_and_quota_bind_it() {
     ] {
         slink.bare(Method::POST, &format!("/api/{path}")).await.expect(400);
     }
+
+    owner.put("/v1/policy", json!({ "allow_direct_links": false })).await.expect(200);
+    assert_eq!(
+        violated(slink.bare(Method::POST, &format!("/api/image/{image}/share?width=9")).await, 400),
+        "delivery"
+    );
+    owner.put("/v1/policy", json!({})).await.expect(200);
 
     server.cli(&["tenant", "quota", "acme", "--storage", "1", "--links", "1"]).await;
     slink.send_image("more.png", png(), &[]).await.expect(400);
