@@ -16,7 +16,7 @@ pub struct Estate {
     pub sign_ins: Vec<SignIn>,
     /// That are not revoked.
     pub shares: Vec<Share>,
-    /// That are not deleted. Only a transfer needs them.
+    /// Deleted ones too, as they may be restored. Only a transfer needs them.
     pub items: Vec<Item>,
 }
 

@@ -94,7 +94,7 @@ pub async fn estate(
         sign_ins: sign_ins(db, tenant, user, now).await?,
         shares: owned(db, tenant, user, "owner_id = $2 AND state -> 'revoked' = 'false'").await?,
         items: match with_items {
-            true => owned(db, tenant, user, "owner_id = $2 AND NOT deleted").await?,
+            true => owned(db, tenant, user, "owner_id = $2 AND NOT state @> '{\"purged\": true}'").await?,
             false => Vec::new(),
         },
     })

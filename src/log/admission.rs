@@ -1,10 +1,11 @@
 //! The tenant's limits on what it keeps. They are checked where a unit appends, under the head's
 //! lock, so they hold exactly, and for every way in which a file or a link can come in.
 
+use events::item::Item;
 use events::quota::{Holdings, Quota};
 use events::tenant::Tenant;
 use events::{Event, Recorded, TenantId};
-use projections::{holdings, inventory};
+use projections::{Snapshot, holdings, inventory};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
@@ -18,10 +19,17 @@ pub(super) async fn check(db: &mut PgConnection, tenant: TenantId, events: &[(Uu
         return Ok(());
     }
     let tenant: Tenant = found(projections::find(db, tenant, tenant).await?)?;
-    for (_, event) in events {
-        if let Event::FileUploaded { name, .. } = event {
-            tenant.policy.check_file_name(name.as_str())?;
+    let mut restored = Vec::new();
+    for (stream, event) in events.iter().filter(|_| !tenant.policy.blocked_extensions.is_empty()) {
+        match event {
+            Event::FileUploaded { name, .. } => tenant.policy.check_file_name(name.as_str())?,
+            Event::FileRestored { .. } => restored.push((tenant.id, *stream)),
+            _ => {}
         }
+    }
+    if !restored.is_empty() {
+        let files = Item::load(db, &restored).await?;
+        files.iter().try_for_each(|(_, file)| tenant.policy.check_file_name(file.name.as_str()))?;
     }
     if tenant.quota != Quota::default() {
         tenant.quota.check(holdings::of(db, tenant.id).await?, more)?;

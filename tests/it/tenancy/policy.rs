@@ -53,9 +53,12 @@ async fn a_blocked_type_finds_no_way_under_a_link() {
     let (shared, private) = (admin.folder("Shared", None).await, admin.folder("Private", None).await);
     let old = admin.upload_into(&private, "Setup.EXE", "old").await;
     let harmless = admin.upload_into(&shared, "notes.txt", "notes").await;
+    let deleted = admin.upload_into(&shared, "deleted.exe", "deleted").await;
+    admin.delete(&format!("/v1/files/{deleted}")).await.expect(204);
     admin.share(json!({ "folder_id": shared })).await;
     admin.put("/v1/policy", json!({ "blocked_extensions": ["*.exe"] })).await.expect(200);
 
+    assert_eq!(blamed(admin.post(&format!("/v1/trash/{deleted}/restore"), json!({})).await), "name");
     for name in ["new.exe", "new.Exe.", "new.exe%20"] {
         assert_eq!(blamed(admin.post_bytes(&format!("/v1/files?name={name}"), "new").await), "name");
     }

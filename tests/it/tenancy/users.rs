@@ -86,6 +86,8 @@ async fn a_transfer_gives_the_heir_the_links_the_files_and_the_notices() {
     let auditor = server.colleague(&admin, "auditor", "auditor").await;
     let folder = leaver.folder("Plans", None).await;
     let file = leaver.upload_into(&folder, "plan.txt", "the plan").await;
+    let deleted = leaver.upload_into(&folder, "draft.txt", "a draft").await;
+    leaver.delete(&format!("/v1/files/{deleted}")).await.expect(204);
     let notify = json!({ "view": true, "email": "home@example.org" });
     let share = leaver.share(json!({ "folder_id": folder, "notify": notify })).await;
 
@@ -101,12 +103,13 @@ async fn a_transfer_gives_the_heir_the_links_the_files_and_the_notices() {
 
     let done =
         admin.post(&path, json!({ "links": "transfer", "to": id_of(&heir).await })).await.expect(200).json();
-    assert_eq!([&done["links_transferred"], &done["files_transferred"], &done["links_revoked"]], [1, 1, 0]);
+    assert_eq!([&done["links_transferred"], &done["files_transferred"], &done["links_revoked"]], [1, 2, 0]);
     let now = heir.read(&share.path).await;
     assert_eq!((&now["status"], &now["url"]), (&json!("active"), &json!(share.url)));
     assert_eq!((&now["notify"]["view"], &now["notify"]["email"]), (&json!(true), &json!(null)));
     assert_eq!(heir.get(&format!("/v1/files/{file}/content")).await.expect(200).text(), "the plan");
     heir.upload_into(&folder, "more.txt", "more").await;
+    heir.post(&format!("/v1/trash/{deleted}/restore"), json!({})).await.expect(204);
 }
 
 #[tokio::test]
