@@ -1,5 +1,6 @@
 //! Figures and times as people read them, on pages and in mail.
 
+use chrono::{NaiveTime, TimeDelta};
 use chrono_tz::Tz;
 use events::Time;
 
@@ -26,6 +27,12 @@ pub fn time(time: Time, zone: Tz) -> String {
     // Many zones have no letters, only an offset.
     let reference = if name.starts_with(['+', '-']) { "UTC" } else { "" };
     format!("{} {reference}{name}", local.format("%-d %b %Y, %H:%M"))
+}
+
+/// The last minute of something that ends. "Until 1 Jul, 00:00" is read as including the first of July.
+pub fn deadline(end: Time, zone: Tz) -> String {
+    let is_midnight = end.with_timezone(&zone).time() == NaiveTime::MIN;
+    time(end - TimeDelta::seconds(is_midnight.into()), zone)
 }
 
 /// `1 file`, or `1,200 files`.
@@ -58,5 +65,6 @@ mod tests {
         let moment = "2027-03-03T00:00:00Z".parse().unwrap();
         assert_eq!(time(moment, Tz::America__Chicago), "2 Mar 2027, 18:00 CST");
         assert_eq!(time(moment, Tz::Asia__Dubai), "3 Mar 2027, 04:00 UTC+04");
+        assert_eq!(deadline(moment, Tz::UTC), "2 Mar 2027, 23:59 UTC");
     }
 }

@@ -5,6 +5,7 @@ const input = /** @type {HTMLInputElement} */ (form.querySelector("input[type=fi
 const zone = /** @type {HTMLElement} */ (form.querySelector(".drop-zone"));
 const receipts = /** @type {HTMLElement} */ (document.getElementById("receipts"));
 const pattern = /** @type {HTMLTemplateElement} */ (document.getElementById("receipt"));
+const room = document.getElementById("room");
 
 let queue = Promise.resolve();
 let waiting = 0;
@@ -61,6 +62,7 @@ function enqueue(file) {
       part(".outcome").textContent = summary;
       part("code").textContent = `SHA-256 ${sha256}`;
       part(".emblem.received").hidden = false;
+      if (room) room.textContent = String(Number(room.textContent) - 1);
     } catch (error) {
       part(".outcome").textContent = `Not sent. ${error instanceof Error ? error.message : error}`;
       part(".outcome").classList.add("failed");

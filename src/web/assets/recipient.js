@@ -5,6 +5,7 @@ document.addEventListener("submit", (event) => {
   const started = document.getElementById("started");
   if (started && event.submitter?.getAttribute("value") === "download") {
     started.textContent = "Your download is starting. Look for it in your browser's downloads.";
+    document.getElementById("problem")?.remove();
     started.className = "notice good";
   }
 });

@@ -3,7 +3,7 @@
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use events::access::{Door, Reason};
-use events::share::{Delivery, Kind, Target};
+use events::share::{Delivery, Kind};
 use projections::Paging;
 use serde::Deserialize;
 
@@ -47,40 +47,26 @@ async fn list(call: &Call, cursor: Option<i64>, page: u32) -> Result<Response> {
     })
 }
 
-/// A direct link's URL is its bytes.
-pub async fn direct(call: &Call, fetch: &Fetch) -> Result<Response> {
-    match call.link.share.target {
-        Target::File(_) => send_file(call, fetch, false).await,
-        Target::Folder(_) => send_zip(call, fetch).await,
-    }
-    .or_else(|error| ask_for_password(call, error))
-}
-
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 pub struct FileQuery {
     #[serde(default)]
     inline: bool,
 }
 
 pub async fn file(call: Call, fetch: Fetch, Query(query): Query<FileQuery>) -> Result<Response> {
-    send_file(&call, &fetch, query.inline).await.or_else(|error| ask_for_password(&call, error))
-}
-
-pub async fn zip(call: Call, fetch: Fetch) -> Result<Response> {
-    send_zip(&call, &fetch).await.or_else(|error| ask_for_password(&call, error))
-}
-
-async fn send_file(call: &Call, fetch: &Fetch, inline: bool) -> Result<Response> {
-    let (download, visit) = call.app.download(&call.link, &call.guest, call.item, fetch).await?;
+    let (download, visit) = match call.app.download(&call.link, &call.guest, call.item, &fetch).await {
+        Ok(granted) => granted,
+        Err(error) => return ask_for_password(&call, error),
+    };
     let inline = match visit.share.rules.delivery {
-        Delivery::Page => inline,
+        Delivery::Page => query.inline,
         direct => direct == Delivery::Inline,
     };
     Ok(download::respond(download, if inline { Disposition::Inline } else { Disposition::Attachment }))
 }
 
-async fn send_zip(call: &Call, fetch: &Fetch) -> Result<Response> {
-    let download = call.app.download_zip(&call.link, &call.guest, call.item, fetch).await?;
+pub async fn zip(call: Call, fetch: Fetch) -> Result<Response> {
+    let download = call.app.download_zip(&call.link, &call.guest, call.item, &fetch).await?;
     Ok(download::respond(download, Disposition::Attachment))
 }
 

@@ -12,10 +12,11 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::call::Call;
+use super::content::{self, FileQuery};
+use super::json;
 use super::pages::{self, Typed};
-use super::{content, json};
 use crate::app::{Fetch, Visit};
-use crate::http::extract::{self, from_form};
+use crate::http::extract::{self, Query, from_form};
 use crate::http::problem::Problem;
 use crate::{Error, Result};
 
@@ -28,7 +29,7 @@ struct LandingQuery {
 
 pub async fn land(call: Call, fetch: Fetch, RawQuery(query): RawQuery) -> Result<Response> {
     if call.guest.door == Door::Direct {
-        return content::direct(&call, &fetch).await;
+        return content::file(call, fetch, Query(FileQuery::default())).await;
     }
     let LandingQuery { again } =
         from_form(query.unwrap_or_default().as_bytes(), |_| true).unwrap_or_default();

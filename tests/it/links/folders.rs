@@ -82,7 +82,4 @@ async fn a_zip_is_one_download_that_can_be_resumed_and_whose_event_lists_its_fil
     assert_eq!(owner.counts(&share).await, (1, 1));
     let event = owner.events(&share, "share.downloaded").await[0].to_string();
     assert!(files.iter().all(|file| event.contains(file)), "{event}");
-
-    let direct = owner.share(json!({ "folder_id": top, "delivery": "attachment" })).await;
-    assert!(server.visitor().get(&direct.url).await.expect(200).body == zip.body);
 }

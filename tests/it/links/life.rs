@@ -74,7 +74,7 @@ async fn an_expired_link_is_extended_at_the_same_url() {
     let extended = owner.change(&share, json!({ "expires_at": "2097-03-02" })).await;
     assert_eq!(json!([extended["url"], extended["expires_at"]]), json!([share.url, "2097-03-03T06:00:00Z"]));
     let page = server.browser().get(&share.url).await.expect(200).text();
-    assert!(page.contains("Available until 3 Mar 2097, 00:00 CST"), "{page}");
+    assert!(page.contains("Available until 2 Mar 2097, 23:59 CST"), "{page}");
 }
 
 #[tokio::test]

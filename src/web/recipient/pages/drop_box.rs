@@ -75,7 +75,6 @@ fn form(scene: &Scene) -> Markup {
     let rules = &scene.visit.share.rules;
     let endings: Vec<_> = rules.allowed_extensions.iter().map(|extension| format!(".{extension}")).collect();
     let limits = [
-        uploads_left(scene.visit).map(|left| format!("Room for {}.", format::count(left, "more file"))),
         rules.max_file_size.map(|max| format!("Up to {} each.", format::size(max))),
         (!endings.is_empty()).then(|| format!("Only {}.", endings.join(", "))),
     ];
@@ -87,6 +86,9 @@ fn form(scene: &Scene) -> Markup {
             label.drop-zone {
                 strong { "Choose files, or drop them here" }
                 span.small.muted { (limits.into_iter().flatten().collect::<Vec<_>>().join(" ")) }
+                @if let Some(left) = uploads_left(scene.visit) {
+                    span.small.muted { "Files that this link still takes: " span #room { (left) } }
+                }
                 input type="file" name="file" multiple required accept=[(!endings.is_empty()).then(|| endings.join(","))];
             }
             div.actions { button.button.primary { (icon::UPLOAD) "Send" } }

@@ -58,12 +58,11 @@ impl<'a> Scene<'a> {
         let limits = [
             share
                 .expires_at
-                .map(|end| format!("Available until {}", format::time(end, self.tenant.timezone))),
+                .map(|end| format!("Available until {}", format::deadline(end, self.tenant.timezone))),
             downloads.map(|left| format!("{} left", format::count(left, "download"))),
             (share.rules.kind == Kind::View).then(|| "View only".to_owned()),
         ];
-        let line = limits.into_iter().flatten().collect::<Vec<_>>().join(" · ");
-        html! { @if !line.is_empty() { p.small.muted { (line) } } }
+        html! { p.limits.small.muted { @for limit in limits.into_iter().flatten() { span { (limit) } " " } } }
     }
 
     /// The folders between the link's target and what is shown.
