@@ -8,7 +8,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use chrono::SecondsFormat;
 use serde::{Deserialize, Serialize, Serializer};
-use serde_json::{Map, Value, json};
+use serde_json::value::RawValue;
+use serde_json::{Map, Value};
 use uuid::Uuid;
 
 use crate::parts::{PERSONAL_MARKER, SECRET_MARKER};
@@ -26,7 +27,7 @@ pub struct Stored {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Body {
+pub struct Body<Data = Value> {
     pub v: u32,
     pub tenant: TenantId,
     pub seq: i64,
@@ -36,7 +37,7 @@ pub struct Body {
     pub name: String,
     pub stream: Uuid,
     pub actor: Actor,
-    pub data: Value,
+    pub data: Data,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub personal: Vec<Commitment>,
     /// SHA-256 of the secret part's exact bytes.
@@ -53,15 +54,42 @@ pub struct Commitment {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct PersonalItem {
+pub struct PersonalItem<V = Value> {
     pub salt: String,
-    pub value: Value,
+    pub value: V,
 }
 
 #[derive(Default, Serialize, Deserialize)]
-struct SecretPart {
+struct SecretPart<'a> {
     salt: String,
-    values: Vec<Value>,
+    #[serde(borrow)]
+    values: Vec<&'a RawValue>,
+}
+
+/// An event as it serializes.
+#[derive(Deserialize)]
+struct Tagged<'a> {
+    #[serde(borrow)]
+    data: &'a RawValue,
+}
+
+/// A personal or secret field as it serializes.
+#[derive(Deserialize)]
+struct Marked<'a> {
+    /// `None` for a secret.
+    #[serde(rename = "$personal")]
+    kind: Option<String>,
+    #[serde(borrow)]
+    value: &'a RawValue,
+}
+
+/// What a body has in that field's place.
+#[derive(Serialize, Deserialize)]
+enum Reference {
+    #[serde(rename = "$personal")]
+    Personal(usize),
+    #[serde(rename = "$secret")]
+    Secret(usize),
 }
 
 /// An event without its secrets, as people and other programs see it.
@@ -76,22 +104,19 @@ pub struct Readable {
 impl Stored {
     pub fn write(recorded: &Recorded, mut salt: impl FnMut() -> [u8; 16]) -> serde_json::Result<Self> {
         let mut salt = || STANDARD_NO_PAD.encode(salt());
-        let mut data = serde_json::to_value(&recorded.event)?["data"].take();
+        let event = serde_json::to_string(&recorded.event)?;
+        let Tagged { data } = serde_json::from_str(&event)?;
         let (mut lines, mut commitments, mut secrets) = (Vec::new(), Vec::new(), Vec::new());
-        visit_marked(&mut data, &mut Vec::new(), &mut |marker, _, field| {
-            let value = field["value"].take();
-            let index = if marker == SECRET_MARKER {
+        let data = replace_marked(data.get(), |Marked { kind, value }| {
+            let Some(kind) = kind else {
                 secrets.push(value);
-                secrets.len() - 1
-            } else {
-                let line = json!({ "salt": salt(), "value": value }).to_string();
-                let kind = field[marker].as_str().unwrap_or_default().to_owned();
-                commitments.push(Commitment { kind, hash: Digest::of(&line) });
-                lines.push(line);
-                lines.len() - 1
+                return serde_json::to_string(&Reference::Secret(secrets.len() - 1));
             };
-            *field = json!({ marker: index });
-        });
+            let line = serde_json::to_string(&PersonalItem { salt: salt(), value })?;
+            commitments.push(Commitment { kind, hash: Digest::of(&line) });
+            lines.push(line);
+            serde_json::to_string(&Reference::Personal(lines.len() - 1))
+        })?;
         let secret = (!secrets.is_empty())
             .then(|| serde_json::to_string(&SecretPart { salt: salt(), values: secrets }))
             .transpose()?;
@@ -103,7 +128,7 @@ impl Stored {
             name: recorded.event.name().to_owned(),
             stream: recorded.stream,
             actor: recorded.actor,
-            data,
+            data: RawValue::from_string(data)?,
             personal: commitments,
             secret: secret.as_ref().map(Digest::of),
         };
@@ -112,22 +137,25 @@ impl Stored {
     }
 
     pub fn read(&self) -> serde_json::Result<Recorded> {
-        let mut body = self.body()?;
-        let personal = self.personal_values()?;
+        let body: Body<&RawValue> = self.body_with()?;
+        let item = |line: Option<_>| line.map(serde_json::from_str::<PersonalItem<&RawValue>>).transpose();
+        let personal = self.personal_lines().map(item).collect::<serde_json::Result<Vec<_>>>()?;
         let secrets: SecretPart =
             self.secret.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default();
-        visit_marked(&mut body.data, &mut Vec::new(), &mut |marker, _, field| {
-            let values = if marker == SECRET_MARKER { &secrets.values } else { &personal };
-            *field = Value::Object(Map::from_iter([("value".to_owned(), referred(values, &field[marker]))]));
-        });
-        let tagged = Map::from_iter([("type".to_owned(), body.name.into()), ("data".to_owned(), body.data)]);
+        let data = replace_marked(body.data.get(), |reference| {
+            let value = match reference {
+                Reference::Personal(index) => personal.get(index).and_then(|item| Some(item.as_ref()?.value)),
+                Reference::Secret(index) => secrets.values.get(index).copied(),
+            };
+            Ok([r#"{"value":"#, value.map_or("null", RawValue::get), "}"].concat())
+        })?;
         Ok(Recorded {
             tenant: body.tenant,
             seq: body.seq,
             at: body.at,
             stream: body.stream,
             actor: body.actor,
-            event: serde_json::from_value(tagged.into())?,
+            event: serde_json::from_str(&[r#"{"type":""#, &body.name, r#"","data":"#, &data, "}"].concat())?,
         })
     }
 
@@ -146,7 +174,11 @@ impl Stored {
     }
 
     pub fn body(&self) -> serde_json::Result<Body> {
-        let body: Body = serde_json::from_str(&self.body)?;
+        self.body_with()
+    }
+
+    fn body_with<'a, Data: Deserialize<'a>>(&'a self) -> serde_json::Result<Body<Data>> {
+        let body: Body<Data> = serde_json::from_str(&self.body)?;
         if body.v > FORMAT_VERSION {
             return Err(serde::de::Error::custom(format!("format {} needs a newer Sharelog", body.v)));
         }
@@ -165,6 +197,23 @@ impl Stored {
         let value = |line| serde_json::from_str::<PersonalItem>(line).map(|item| item.value);
         self.personal_lines().map(|line| line.map_or(Ok(Value::Null), value)).collect()
     }
+}
+
+/// Replaces each marked object of compact JSON. Every download is written and read this way, and working
+/// on the text is several times faster than on a tree. No string can hold `{"$`: its quote would be escaped.
+fn replace_marked<'a, T: Deserialize<'a>>(
+    mut json: &'a str,
+    mut replacement: impl FnMut(T) -> serde_json::Result<String>,
+) -> serde_json::Result<String> {
+    let mut replaced = String::with_capacity(2 * json.len());
+    while let Some((at, _)) = json.match_indices('$').find(|(at, _)| json[..*at].ends_with(r#"{""#)) {
+        let (before, rest) = json.split_at(at - 2);
+        let mut objects = serde_json::Deserializer::from_str(rest).into_iter();
+        replaced.push_str(before);
+        replaced.extend(objects.next().transpose()?.map(&mut replacement).transpose()?);
+        json = &rest[objects.byte_offset()..];
+    }
+    Ok(replaced + json)
 }
 
 fn referred(values: &[Value], index: &Value) -> Value {
@@ -219,12 +268,15 @@ fn with_microseconds<S: Serializer>(time: &Time, serializer: S) -> Result<S::Ok,
 
 #[cfg(test)]
 mod tests {
+    use serde_json::json;
+
     use super::*;
     use crate::testing::Story;
 
     fn stored() -> (Recorded, Stored) {
         let story = Story::sharing(json!({
             "name": "Plan \"B\"\u{2028}",
+            "terms": "{\"$personal\":0} {",
             "allowed_emails": ["pat@example.com", "sam@example.com"],
         }));
         let created =

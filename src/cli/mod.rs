@@ -4,7 +4,7 @@ mod arguments;
 mod backup;
 mod client;
 mod doctor;
-mod installation;
+pub mod installation;
 mod key;
 mod logging;
 mod rebuild;
