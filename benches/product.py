@@ -12,7 +12,7 @@ from pathlib import Path
 
 from processes import HOST, Client, free_port, serving, wait_until
 
-BINARIES = Path(os.environ.get("CARGO_TARGET_DIR", "target")).resolve() / "release"
+BINARY = str(Path(os.environ.get("CARGO_TARGET_DIR", "target")).resolve() / "release" / "sharelog")
 MIB = 1 << 20
 
 
@@ -28,8 +28,8 @@ class Sharelog:
     pid: int
     env: dict[str, str]
 
-    def run(self, *args: str, program: str = "sharelog") -> str:
-        return subprocess.check_output([str(BINARIES / program), *args], env=self.env, text=True)
+    def run(self, *args: str) -> str:
+        return subprocess.check_output([BINARY, *args], env=self.env, text=True)
 
     def tenant(self, name: str) -> Client:
         made = json.loads(self.run("tenant", "create", name, "--admin", f"owner@{name}.example.com"))
@@ -74,7 +74,7 @@ def sharelog(home: Path, **settings: str) -> Iterator[Sharelog]:
     ours = {"DATA_DIR": str(home), "LISTEN": f"{HOST}:{port}", "RATE_LIMITS": "off", "TRUSTED_PROXIES": HOST}
     env = {name: value for name, value in os.environ.items() if not name.startswith("SHARELOG_")}
     env |= {f"SHARELOG_{name}": value for name, value in (ours | settings).items()}
-    with serving([str(BINARIES / "sharelog"), "serve"], port, home.with_suffix(".log"), env) as pid:
+    with serving([BINARY, "serve"], port, home.with_suffix(".log"), env) as pid:
         Client(port).drain("/readyz")
         time.sleep(1)  # Start-up work is not to be measured.
         yield Sharelog(home, port, pid, env)

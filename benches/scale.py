@@ -1,6 +1,7 @@
 """Reports in one tenant of a million shares and ten million events, beside one of a tenth of that."""
 
 import json
+import subprocess
 import time
 from pathlib import Path
 from statistics import median
@@ -11,6 +12,7 @@ from product import Sharelog, sharelog
 
 SHARES, EVENTS = 1_000_000, 10_000_000
 REPEATS = 41
+GROW = ["cargo", "bench", "--quiet", "--locked", "--package=sharelog-grow", "--"]
 
 
 def grow(server: Sharelog, divisor: int) -> tuple[Client, dict[str, str]]:
@@ -18,7 +20,7 @@ def grow(server: Sharelog, divisor: int) -> tuple[Client, dict[str, str]]:
     owner = server.tenant("large")
     key = owner.headers["Authorization"].split()[1]
     sizes = f"--shares={SHARES // divisor}", f"--events={EVENTS // divisor}"
-    marked = json.loads(server.run(f"--api-key={key}", *sizes, program="grow"))
+    marked = json.loads(subprocess.check_output([*GROW, f"--api-key={key}", *sizes], env=server.env))
     server.catch_up(limit=3600)
     busiest = f"/v1/shares/{marked['busiest']}"
     return owner, {

@@ -33,13 +33,16 @@ struct Args {
     /// How many the log is to hold in the end
     #[arg(long)]
     events: u64,
+    /// `cargo bench` passes this
+    #[arg(long = "bench", hide = true)]
+    _bench: bool,
     #[command(flatten)]
     settings: Settings,
 }
 
 #[tokio::main]
 async fn main() -> anyhow::Result<()> {
-    let Args { api_key, shares, events, settings } = Args::parse();
+    let Args { api_key, shares, events, settings, .. } = Args::parse();
     administer(settings, async |app| {
         let caller = app.authenticate(&api_key).await?;
         let file = app.upload(&caller, "model.pdf", None, stream::iter([Ok("words".into())])).await?;
