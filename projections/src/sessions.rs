@@ -11,15 +11,23 @@ use crate::{Key, Page, Paging, Snapshot};
 impl Snapshot for Session {
     const TABLE: &'static str = "sessions";
 
+    async fn insert(db: &mut PgConnection, rows: &[(Key, &Self)]) -> sqlx::Result<()> {
+        write(db, "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)", rows).await
+    }
+
     async fn save(db: &mut PgConnection, rows: &[(Key, &Self)]) -> sqlx::Result<()> {
-        let (tenants, ids) = columns(rows.iter().map(|(key, _)| *key));
-        let sessions = || rows.iter().map(|(_, session)| *session);
-        let states: serde_json::Result<Vec<_>> = sessions().map(serde_json::to_string).collect();
-        sqlx::query(
-            "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)
-             ON CONFLICT (tenant_id, id) DO UPDATE
-             SET (fingerprint, pending, state) = (excluded.fingerprint, excluded.pending, excluded.state)",
-        )
+        let sql = "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)
+                   ON CONFLICT (tenant_id, id) DO UPDATE
+                   SET (fingerprint, pending, state) = (excluded.fingerprint, excluded.pending, excluded.state)";
+        write(db, sql, rows).await
+    }
+}
+
+async fn write(db: &mut PgConnection, sql: &'static str, rows: &[(Key, &Session)]) -> sqlx::Result<()> {
+    let (tenants, ids) = columns(rows.iter().map(|(key, _)| *key));
+    let sessions = || rows.iter().map(|(_, session)| *session);
+    let states: serde_json::Result<Vec<_>> = sessions().map(serde_json::to_string).collect();
+    sqlx::query(sql)
         .bind(tenants)
         .bind(ids)
         .bind(sessions().map(|session| session.share_id.0).collect::<Vec<_>>())
@@ -30,7 +38,6 @@ impl Snapshot for Session {
         .execute(db)
         .await
         .map(drop)
-    }
 }
 
 /// The latest cookieless session with each of these fingerprints, where there is one.

@@ -29,6 +29,11 @@ pub trait Snapshot: Entity {
         }
     }
 
+    /// For states that are known to be new, where a view can write those faster.
+    fn insert(db: &mut PgConnection, rows: &[(Key, &Self)]) -> impl Future<Output = sqlx::Result<()>> + Send {
+        Self::save(db, rows)
+    }
+
     /// Inserts or replaces. No key may come twice.
     fn save(db: &mut PgConnection, rows: &[(Key, &Self)]) -> impl Future<Output = sqlx::Result<()>> + Send {
         async move {

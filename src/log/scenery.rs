@@ -35,7 +35,8 @@ pub(super) struct Scenery {
     /// The id of the latest session with each fingerprint.
     fingerprints: HashMap<Key, Uuid>,
     changed_usage: HashSet<Key>,
-    changed_sessions: HashSet<Key>,
+    /// Each with whether it started in this batch.
+    changed_sessions: HashMap<Key, bool>,
 }
 
 impl Scenery {
@@ -120,13 +121,12 @@ impl Scenery {
         let Some(key) = Session::changed_by(recorded).map(|id| (recorded.tenant, id.0)) else { return };
         if let Some(session) = self.sessions.get_mut(&key) {
             session.apply(recorded);
+            self.changed_sessions.entry(key).or_insert(false);
         } else if let Some(session) = Session::evolve(None, recorded) {
             self.fingerprints.extend(session.fingerprint().map(|fingerprint| ((key.0, fingerprint), key.1)));
             self.sessions.insert(key, session);
-        } else {
-            return;
+            self.changed_sessions.insert(key, true);
         }
-        self.changed_sessions.insert(key);
     }
 
     /// If the transaction then fails, its epochs end, and with them what is remembered here.
@@ -138,9 +138,13 @@ impl Scenery {
                 .iter()
                 .for_each(|key| caches.usage.remember(epochs, *key, self.usage[key].clone()));
         }
-        if !self.changed_sessions.is_empty() {
-            let rows: Vec<_> = self.changed_sessions.iter().map(|key| (*key, &self.sessions[key])).collect();
-            Session::save(db, &rows).await?;
+        let rows = self.changed_sessions.keys().map(|key| (*key, &self.sessions[key]));
+        let (new, known): (Vec<_>, Vec<_>) = rows.partition(|(key, _)| self.changed_sessions[key]);
+        if !new.is_empty() {
+            Session::insert(db, &new).await?;
+        }
+        if !known.is_empty() {
+            Session::save(db, &known).await?;
         }
         Ok(())
     }

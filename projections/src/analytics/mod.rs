@@ -1,10 +1,11 @@
 //! Views, downloads, distinct visitors and refusals, for each share and each tenant, by hour and day.
 //!
 //! Hours and days are those of the tenant's zone. Distinct visitors are counted as they arrive, so a
-//! report reads one row for each bucket, however busy the link was.
+//! report reads one row for each hour, however busy the link was.
 
 mod report;
 mod rollup;
+mod visitors;
 
 use chrono::{TimeDelta, Timelike};
 use chrono_tz::Tz;
@@ -15,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 /// The name under which this view's position in the log is kept.
 pub const FOLLOWER: &str = "analytics";
-pub const TABLES: &[&str] = &["activity", "refusals", "visitors"];
+pub const TABLES: &[&str] = &["activity", "refusals", "visitors", "past_visits"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -46,6 +47,10 @@ impl Interval {
         };
         self.start(start + well_into_the_next, zone)
     }
+}
+
+fn column<Row, T>(rows: impl IntoIterator<Item = Row>, value: impl FnMut(Row) -> T) -> Vec<T> {
+    rows.into_iter().map(value).collect()
 }
 
 #[cfg(test)]

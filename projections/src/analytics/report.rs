@@ -9,7 +9,7 @@ use serde::Serialize;
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::Interval;
+use super::{Interval, column};
 
 #[derive(Clone, Debug, Serialize, utoipa::ToSchema)]
 pub struct Report {
@@ -54,11 +54,11 @@ pub async fn report(
     let scope = share.map_or(tenant.id.0, |share| share.0);
     let totals = sqlx::query_as(
         "SELECT coalesce(sum(views), 0)::bigint AS views, coalesce(sum(downloads), 0)::bigint AS downloads,
-                coalesce(sum(uploads), 0)::bigint AS uploads, coalesce(sum(new_visitors), 0)::bigint AS visitors,
+                coalesce(sum(uploads), 0)::bigint AS uploads, coalesce(sum(first_of_all), 0)::bigint AS visitors,
                 (SELECT coalesce(jsonb_object_agg(reason, count), '{}') FROM (
                      SELECT reason, sum(count) AS count FROM refusals
-                     WHERE tenant_id = $1 AND scope = $2 AND daily GROUP BY reason) AS by_reason) AS refusals
-         FROM activity WHERE tenant_id = $1 AND scope = $2 AND daily",
+                     WHERE tenant_id = $1 AND scope = $2 GROUP BY reason) AS by_reason) AS refusals
+         FROM activity WHERE tenant_id = $1 AND scope = $2",
     )
     .bind(tenant.id.0)
     .bind(scope)
@@ -66,22 +66,27 @@ pub async fn report(
     .await?;
 
     let zone = tenant.timezone;
-    let starts = std::iter::successors(Some(interval.start(span.start, zone)), |start| {
-        Some(interval.next(*start, zone))
-    });
+    let next = |start: &Time| interval.next(*start, zone);
+    let starts = std::iter::successors(Some(interval.start(span.start, zone)), |start| Some(next(start)));
+    let starts: Vec<_> = starts.take_while(|start| *start < span.end).collect();
     let series = sqlx::query_as(
-        "SELECT wanted.start, coalesce(views, 0) AS views, coalesce(downloads, 0) AS downloads,
-                coalesce(uploads, 0) AS uploads, coalesce(visitors, 0) AS visitors,
-                (SELECT coalesce(jsonb_object_agg(reason, count), '{}') FROM refusals
-                 WHERE (tenant_id, scope, daily, start) = ($1, $2, $3, wanted.start)) AS refusals
-         FROM unnest($4) AS wanted (start)
-         LEFT JOIN activity ON (tenant_id, scope, daily, activity.start) = ($1, $2, $3, wanted.start)
-         ORDER BY wanted.start",
+        "SELECT start, sums.*,
+                (SELECT coalesce(jsonb_object_agg(reason, count), '{}') FROM (
+                     SELECT reason, sum(count) AS count FROM refusals
+                     WHERE tenant_id = $1 AND scope = $2 AND hour >= start AND hour < past GROUP BY reason) AS by_reason) AS refusals
+         FROM unnest($4, $5) AS wanted (start, past), LATERAL (
+             SELECT coalesce(sum(views), 0)::bigint AS views, coalesce(sum(downloads), 0)::bigint AS downloads,
+                    coalesce(sum(uploads), 0)::bigint AS uploads,
+                    coalesce(sum(CASE WHEN $3 THEN first_of_day ELSE first_of_hour END), 0)::bigint AS visitors
+             FROM activity WHERE tenant_id = $1 AND scope = $2 AND hour >= start AND hour < past
+         ) AS sums
+         ORDER BY start",
     )
     .bind(tenant.id.0)
     .bind(scope)
     .bind(interval == Interval::Day)
-    .bind(starts.take_while(|start| *start < span.end).collect::<Vec<_>>())
+    .bind(&starts)
+    .bind(column(&starts, next))
     .fetch_all(db)
     .await?;
     Ok(Report { totals, interval, timezone: zone.name().to_owned(), series })

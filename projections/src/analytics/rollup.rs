@@ -1,27 +1,27 @@
 //! How events change the analytics.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use chrono_tz::Tz;
-use events::access::Visitor;
-use events::{Event, Recorded, TenantId, Time};
+use events::access::{Session, Visitor};
+use events::{Entity, Event, Recorded, TenantId, Time};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::Interval;
+use super::visitors::{Visit, Visitors};
+use super::{Interval, column};
 
-/// Tenant, scope, whether it is a day, and its start.
-type BucketKey = (Uuid, Uuid, bool, Time);
-/// Tenant, scope and identity.
-type VisitorKey = (Uuid, Uuid, Uuid);
+/// Tenant, scope and hour.
+type Bucket = (Uuid, Uuid, Time);
 
 #[derive(Default)]
 struct Activity {
     views: i64,
     downloads: i64,
     uploads: i64,
-    visitors: i64,
-    new_visitors: i64,
+    first_of_hour: i64,
+    first_of_day: i64,
+    first_of_all: i64,
 }
 
 pub async fn apply(
@@ -29,45 +29,41 @@ pub async fn apply(
     zones: &HashMap<TenantId, Tz>,
     events: &[Recorded],
 ) -> sqlx::Result<()> {
-    let visits: Vec<_> = events.iter().filter_map(|recorded| Some((recorded, identity(recorded)?))).collect();
-    let wanted = visits
-        .iter()
-        .flat_map(|(recorded, who)| scopes(recorded).map(|scope| (recorded.tenant.0, scope, *who)));
-    let known = last_hours(db, wanted.collect()).await?;
-    let zone_of = |recorded: &Recorded| zones.get(&recorded.tenant).copied().unwrap_or(Tz::UTC);
+    let start_of = |interval: Interval, recorded: &Recorded| {
+        interval.start(recorded.at, zones.get(&recorded.tenant).copied().unwrap_or(Tz::UTC))
+    };
+    let visit = |recorded: &Recorded| {
+        let (who, hour) = ((recorded.tenant.0, identity(recorded)?), start_of(Interval::Hour, recorded));
+        Some(Visit { who, share: recorded.stream, hour })
+    };
+    let (counted, visits): (Vec<&Recorded>, Vec<Visit>) =
+        events.iter().filter_map(|recorded| Some((recorded, visit(recorded)?))).unzip();
 
-    let mut activity: HashMap<BucketKey, Activity> = HashMap::new();
-    let mut seen: HashMap<VisitorKey, Time> = HashMap::new();
-    for (recorded, who) in visits {
-        let [(_, hour), _] = buckets(recorded, zone_of(recorded));
-        for scope in scopes(recorded) {
-            let key = (recorded.tenant.0, scope, who);
-            let last_hour = seen.get(&key).or(known.get(&key)).copied();
-            if last_hour != Some(hour) {
-                seen.insert(key, hour);
-            }
-            for (daily, start) in buckets(recorded, zone_of(recorded)) {
-                let bucket = activity.entry((recorded.tenant.0, scope, daily, start)).or_default();
-                bucket.views += i64::from(matches!(recorded.event, Event::ShareViewed { .. }));
-                bucket.downloads += i64::from(matches!(recorded.event, Event::ShareDownloaded { .. }));
-                bucket.uploads += i64::from(matches!(recorded.event, Event::ShareUploaded { .. }));
-                bucket.visitors += i64::from(last_hour.is_none_or(|last| last < start));
-                bucket.new_visitors += i64::from(last_hour.is_none());
-            }
+    let mut visitors = Visitors::load(db, &visits).await?;
+    let mut activity: HashMap<Bucket, Activity> = HashMap::new();
+    for (recorded, visit) in counted.into_iter().zip(visits) {
+        let day = start_of(Interval::Day, recorded);
+        for (scope, last_hour) in scopes(recorded).into_iter().zip(visitors.record(visit)) {
+            let bucket = activity.entry((recorded.tenant.0, scope, visit.hour)).or_default();
+            bucket.views += i64::from(matches!(recorded.event, Event::ShareViewed { .. }));
+            bucket.downloads += i64::from(matches!(recorded.event, Event::ShareDownloaded { .. }));
+            bucket.uploads += i64::from(matches!(recorded.event, Event::ShareUploaded { .. }));
+            bucket.first_of_hour += i64::from(last_hour < Some(visit.hour));
+            bucket.first_of_day += i64::from(last_hour < Some(day));
+            bucket.first_of_all += i64::from(last_hour.is_none());
         }
     }
 
-    let mut refusals: HashMap<(BucketKey, &str), i64> = HashMap::new();
+    let mut refusals: HashMap<(Bucket, &str), i64> = HashMap::new();
     for recorded in events {
         let Event::ShareRefused { reason, .. } = recorded.event else { continue };
         for scope in scopes(recorded) {
-            for (daily, start) in buckets(recorded, zone_of(recorded)) {
-                *refusals.entry(((recorded.tenant.0, scope, daily, start), reason.code())).or_default() += 1;
-            }
+            let bucket = (recorded.tenant.0, scope, start_of(Interval::Hour, recorded));
+            *refusals.entry((bucket, reason.code())).or_default() += 1;
         }
     }
 
-    save_visitors(db, &seen).await?;
+    visitors.save(db).await?;
     add_activity(db, &activity).await?;
     add_refusals(db, &refusals).await
 }
@@ -80,98 +76,56 @@ fn identity(recorded: &Recorded) -> Option<Uuid> {
     else {
         return None;
     };
-    let session = || <events::access::Session as events::Entity>::changed_by(recorded).map(Uuid::from);
-    visitor.get().map(Visitor::identity).or_else(session)
+    visitor.get().map(Visitor::identity).or_else(|| Session::changed_by(recorded).map(Uuid::from))
 }
 
 fn scopes(recorded: &Recorded) -> [Uuid; 2] {
     [recorded.stream, recorded.tenant.0]
 }
 
-fn buckets(recorded: &Recorded, zone: Tz) -> [(bool, Time); 2] {
-    [(false, Interval::Hour.start(recorded.at, zone)), (true, Interval::Day.start(recorded.at, zone))]
-}
-
-fn column<Row, T>(rows: impl IntoIterator<Item = Row>, value: impl FnMut(Row) -> T) -> Vec<T> {
-    rows.into_iter().map(value).collect()
-}
-
-async fn last_hours(
-    db: &mut PgConnection,
-    keys: HashSet<VisitorKey>,
-) -> sqlx::Result<HashMap<VisitorKey, Time>> {
-    if keys.is_empty() {
-        return Ok(HashMap::new());
-    }
-    let rows: Vec<(Uuid, Uuid, Uuid, Time)> = sqlx::query_as(
-        "SELECT tenant_id, scope, identity, last_hour FROM unnest($1, $2, $3) AS wanted (tenant_id, scope, identity),
-         LATERAL (SELECT last_hour FROM visitors
-                  WHERE (tenant_id, scope, identity) = (wanted.tenant_id, wanted.scope, wanted.identity) LIMIT 1) found",
-    )
-    .bind(column(&keys, |key| key.0))
-    .bind(column(&keys, |key| key.1))
-    .bind(column(&keys, |key| key.2))
-    .fetch_all(db)
-    .await?;
-    Ok(rows.into_iter().map(|(tenant, scope, identity, hour)| ((tenant, scope, identity), hour)).collect())
-}
-
-async fn save_visitors(db: &mut PgConnection, seen: &HashMap<VisitorKey, Time>) -> sqlx::Result<()> {
-    if seen.is_empty() {
-        return Ok(());
-    }
-    sqlx::query(
-        "INSERT INTO visitors SELECT * FROM unnest($1, $2, $3, $4)
-         ON CONFLICT (tenant_id, scope, identity) DO UPDATE SET last_hour = excluded.last_hour",
-    )
-    .bind(column(seen.keys(), |key| key.0))
-    .bind(column(seen.keys(), |key| key.1))
-    .bind(column(seen.keys(), |key| key.2))
-    .bind(column(seen.values(), |hour| *hour))
-    .execute(db)
-    .await
-    .map(drop)
-}
-
-async fn add_activity(db: &mut PgConnection, activity: &HashMap<BucketKey, Activity>) -> sqlx::Result<()> {
+async fn add_activity(db: &mut PgConnection, activity: &HashMap<Bucket, Activity>) -> sqlx::Result<()> {
     if activity.is_empty() {
         return Ok(());
     }
+    // In the order of the index, so that neighbours find their pages in the processor's cache.
+    let mut rows = Vec::from_iter(activity);
+    rows.sort_unstable_by_key(|(bucket, _)| *bucket);
+    let counts = |count: fn(&Activity) -> i64| column(&rows, |(_, activity)| count(activity));
     sqlx::query(
         "INSERT INTO activity AS was SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9)
-         ON CONFLICT (tenant_id, scope, daily, start) DO UPDATE SET
+         ON CONFLICT (tenant_id, scope, hour) DO UPDATE SET
              views = was.views + excluded.views,
              downloads = was.downloads + excluded.downloads,
              uploads = was.uploads + excluded.uploads,
-             visitors = was.visitors + excluded.visitors,
-             new_visitors = was.new_visitors + excluded.new_visitors",
+             first_of_hour = was.first_of_hour + excluded.first_of_hour,
+             first_of_day = was.first_of_day + excluded.first_of_day,
+             first_of_all = was.first_of_all + excluded.first_of_all",
     )
-    .bind(column(activity.keys(), |key| key.0))
-    .bind(column(activity.keys(), |key| key.1))
-    .bind(column(activity.keys(), |key| key.2))
-    .bind(column(activity.keys(), |key| key.3))
-    .bind(column(activity.values(), |counts| counts.views))
-    .bind(column(activity.values(), |counts| counts.downloads))
-    .bind(column(activity.values(), |counts| counts.uploads))
-    .bind(column(activity.values(), |counts| counts.visitors))
-    .bind(column(activity.values(), |counts| counts.new_visitors))
+    .bind(column(&rows, |(bucket, _)| bucket.0))
+    .bind(column(&rows, |(bucket, _)| bucket.1))
+    .bind(column(&rows, |(bucket, _)| bucket.2))
+    .bind(counts(|activity| activity.views))
+    .bind(counts(|activity| activity.downloads))
+    .bind(counts(|activity| activity.uploads))
+    .bind(counts(|activity| activity.first_of_hour))
+    .bind(counts(|activity| activity.first_of_day))
+    .bind(counts(|activity| activity.first_of_all))
     .execute(db)
     .await
     .map(drop)
 }
 
-async fn add_refusals(db: &mut PgConnection, refusals: &HashMap<(BucketKey, &str), i64>) -> sqlx::Result<()> {
+async fn add_refusals(db: &mut PgConnection, refusals: &HashMap<(Bucket, &str), i64>) -> sqlx::Result<()> {
     if refusals.is_empty() {
         return Ok(());
     }
     sqlx::query(
-        "INSERT INTO refusals AS was SELECT * FROM unnest($1, $2, $3, $4, $5, $6)
-         ON CONFLICT (tenant_id, scope, daily, start, reason) DO UPDATE SET count = was.count + excluded.count",
+        "INSERT INTO refusals AS was SELECT * FROM unnest($1, $2, $3, $4, $5)
+         ON CONFLICT (tenant_id, scope, hour, reason) DO UPDATE SET count = was.count + excluded.count",
     )
-    .bind(column(refusals.keys(), |(key, _)| key.0))
-    .bind(column(refusals.keys(), |(key, _)| key.1))
-    .bind(column(refusals.keys(), |(key, _)| key.2))
-    .bind(column(refusals.keys(), |(key, _)| key.3))
+    .bind(column(refusals.keys(), |(bucket, _)| bucket.0))
+    .bind(column(refusals.keys(), |(bucket, _)| bucket.1))
+    .bind(column(refusals.keys(), |(bucket, _)| bucket.2))
     .bind(column(refusals.keys(), |(_, reason)| *reason))
     .bind(column(refusals.values(), |count| *count))
     .execute(db)
