@@ -71,13 +71,17 @@ async fn add_shares(
     let (mut events, mut made, mut file): (Vec<(_, Event)>, _, _) = (Vec::new(), Vec::new(), model.clone());
     for number in numbers {
         if number % SHARES_PER_FILE == 0 {
-            let word = if number == 0 { RARE } else { WORDS[(number / SHARES_PER_FILE) as usize % WORDS.len()] };
+            let word =
+                if number == 0 { RARE } else { WORDS[(number / SHARES_PER_FILE) as usize % WORDS.len()] };
             let blob = model.blob.clone().expect("the model is a file");
             file.id = new_id::<ItemId>();
             events.push((file.id.0, Place(&[]).upload(caller, &format!("{word} {number}.pdf"), blob)?));
         }
-        let fields =
-            ShareFields { file_id: Some(file.id), delivery: Some(Delivery::Attachment), ..ShareFields::default() };
+        let fields = ShareFields {
+            file_id: Some(file.id),
+            delivery: Some(Delivery::Attachment),
+            ..ShareFields::default()
+        };
         let context = Context { caller, tenant: &tenant, owner: &owner, target: &file, now: unit.now };
         let token = LinkName { digest: LinkName::digest_of(&format!("link-{number}")), sealed: None };
         let id = *made.push_mut(new_id::<ShareId>());
@@ -95,11 +99,14 @@ async fn add_downloads(app: &App, shares: u64, downloads: u64) -> sharelog::Resu
         let link = app.link(&format!("link-{}", (number % 2) * (number % shares))).await?;
         let address = Ipv6Addr::from((0x2001_0db8 << 96) + u128::from(number));
         let visitor = Visitor::new(address.into(), "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Firefox/128.0");
-        let guest = Guest { visitor, door: Door::Direct, session: None, password: None, hang_up: Default::default() };
+        let guest =
+            Guest { visitor, door: Door::Direct, session: None, password: None, hang_up: Default::default() };
         let fetch = Fetch::default();
         stream::iter(0..DOWNLOADS_PER_VISITOR)
             .map(Ok)
-            .try_for_each_concurrent(None, async |_| app.download(&link, &guest, None, &fetch).await.map(drop))
+            .try_for_each_concurrent(None, async |_| {
+                app.download(&link, &guest, None, &fetch).await.map(drop)
+            })
             .await
     };
     stream::iter(0..downloads / DOWNLOADS_PER_VISITOR).map(Ok).try_for_each_concurrent(256, visit).await

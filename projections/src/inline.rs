@@ -52,6 +52,7 @@ async fn evolve<E: Snapshot>(db: &mut PgConnection, events: &[Recorded]) -> sqlx
         return Ok(());
     }
     let mut states: HashMap<Key, E> = E::load(db, &Vec::from_iter(keys)).await?.into_iter().collect();
+    let known: HashSet<Key> = states.keys().copied().collect();
     for recorded in events {
         if let Some(key) = key_of(recorded)
             && let Some(state) = E::evolve(states.remove(&key), recorded)
@@ -59,5 +60,7 @@ async fn evolve<E: Snapshot>(db: &mut PgConnection, events: &[Recorded]) -> sqlx
             states.insert(key, state);
         }
     }
-    E::save(db, &states.iter().map(|(key, state)| (*key, state)).collect::<Vec<_>>()).await
+    let rows = states.iter().map(|(key, state)| (*key, state));
+    let (changed, new): (Vec<_>, Vec<_>) = rows.partition(|(key, _)| known.contains(key));
+    E::write(db, &new, &changed).await
 }

@@ -1,5 +1,7 @@
 //! The share list.
 
+use std::ops::Range;
+
 use events::access::Usage;
 use events::item::Item;
 use events::share::{Kind, Origin, Share, Status};
@@ -70,6 +72,8 @@ pub enum Protection {
     None,
 }
 
+/// How many of the newest shares a search reads for each row that it is to return.
+const READ_PER_ROW: i64 = 20;
 const LISTED: &str = "shares.state AS share, usage.*, items.state AS target";
 const HAS_PASSWORD: &str = "shares.state ->> 'password' IS NOT NULL";
 const ASKS_EMAIL: &str =
@@ -84,11 +88,52 @@ pub async fn list(
     paging: Paging,
     now: Time,
 ) -> sqlx::Result<Page<Listed>> {
-    let mut query = matching(LISTED, tenant, filter, now);
-    query.push(" AND shares.seq < ").push_bind(paging.before());
-    query.push(" ORDER BY shares.seq DESC LIMIT ").push_bind(paging.rows_to_fetch());
-    let rows: Vec<Listed> = query.build_query_as().fetch_all(db).await?;
+    let newest = |mut query: QueryBuilder<Postgres>, seqs: Range<i64>| {
+        query
+            .push(" AND shares.seq >= ")
+            .push_bind(seqs.start)
+            .push(" AND shares.seq < ")
+            .push_bind(seqs.end);
+        query.push(" ORDER BY shares.seq DESC LIMIT ").push_bind(paging.rows_to_fetch());
+        query
+    };
+    // A common word fills a page from the newest shares at once. Only a rare one needs the indexes,
+    // whose cost grows with the number of matches.
+    let piece = filter.search.as_ref().filter(|search| search.chars().count() >= 3);
+    let border = match piece {
+        Some(_) => end_of_newest(db, tenant, paging).await?,
+        None => 0,
+    };
+    let mut recent = newest(matching(LISTED, tenant, filter, now), border..paging.before());
+    let mut rows: Vec<Listed> = recent.build_query_as().fetch_all(&mut *db).await?;
+    if let Some(piece) = piece.filter(|_| border > 0 && rows.len() <= paging.limit) {
+        let mut holding = matching(LISTED, tenant, filter, now);
+        holding.push(" AND shares.seq = ANY(").push_bind(may_hold(db, tenant, piece).await?).push(")");
+        rows.extend(newest(holding, 0..border).build_query_as().fetch_all(db).await?);
+    }
     Ok(paging.page(rows, |listed| listed.share.seq))
+}
+
+/// The seq of the oldest share that a search reads one by one.
+async fn end_of_newest(db: &mut PgConnection, tenant: TenantId, paging: Paging) -> sqlx::Result<i64> {
+    let sql = "SELECT seq FROM shares WHERE tenant_id = $1 AND seq < $2 ORDER BY seq DESC OFFSET $3 LIMIT 1";
+    let query = sqlx::query_scalar(sql).bind(tenant.0).bind(paging.before());
+    Ok(query.bind(READ_PER_ROW * paging.limit as i64).fetch_optional(db).await?.unwrap_or(0))
+}
+
+/// The seq of each share whose label or target's name has every trigram of a piece.
+async fn may_hold(db: &mut PgConnection, tenant: TenantId, piece: &str) -> sqlx::Result<Vec<i64>> {
+    sqlx::query_scalar(
+        "SELECT seq FROM shares WHERE label <> '' AND trigrams(tenant_id, label) @> trigrams($1, $2)
+         UNION
+         SELECT found.seq FROM items,
+         LATERAL (SELECT seq FROM shares WHERE tenant_id = $1 AND target_id = items.id OFFSET 0) found
+         WHERE trigrams(tenant_id, name) @> trigrams($1, $2)",
+    )
+    .bind(tenant.0)
+    .bind(piece)
+    .fetch_all(db)
+    .await
 }
 
 /// The soonest first, and then the oldest.
@@ -163,10 +208,7 @@ pub(crate) fn matching(
         }
     }
     if let Some(search) = &filter.search {
-        query.push(
-            " AND strpos(lower(concat_ws(chr(10), items.name, shares.state #>> '{rules,name,value}',
-                                         shares.state #>> '{mailing,recipient,value}')), lower(",
-        );
+        query.push(" AND strpos(lower(items.name || chr(10) || shares.label), lower(");
         query.push_bind(search).push(")) > 0");
     }
     if let Some(kind) = filter.kind {
@@ -176,7 +218,7 @@ pub(crate) fn matching(
         query.push(" AND shares.state @> ").push_bind(Json(json!({ "origin": origin })));
     }
     if let Some(status) = filter.status {
-        push_status(&mut query, now).push(" = ").push_bind(status.name());
+        push_status(&mut query, status, now);
     }
     if let Some(statuses) = filter.among {
         let names: Vec<_> = statuses.iter().map(|status| status.name()).collect();
@@ -213,19 +255,17 @@ pub(crate) fn matching(
 }
 
 /// [`Share::status`] in SQL. A test holds the two together.
-fn push_status(query: &mut QueryBuilder<Postgres>, now: Time) -> &mut QueryBuilder<Postgres> {
-    query.push(
-        " AND CASE WHEN shares.state -> 'revoked' = 'true' THEN 'revoked'
-                   WHEN shares.state -> 'published' = 'false' THEN 'draft'
-                   WHEN shares.state -> 'disabled' = 'true' THEN 'disabled'
-                   WHEN expires_at <= ",
-    );
-    query.push_bind(now).push(
-        " THEN 'expired'
-          WHEN views >= (shares.state #>> '{rules,max_views}')::bigint
-            OR downloads >= (shares.state #>> '{rules,max_downloads}')::bigint
-            OR uploads >= (shares.state #>> '{rules,max_files}')::bigint
-               AND shares.state #>> '{rules,kind}' = 'upload' THEN 'exhausted'
-          ELSE 'active' END",
-    )
+fn push_status(query: &mut QueryBuilder<Postgres>, status: Status, now: Time) {
+    const USED_UP: &str = "capped AND (views >= (shares.state #>> '{rules,max_views}')::bigint
+        OR downloads >= (shares.state #>> '{rules,max_downloads}')::bigint
+        OR uploads >= (shares.state #>> '{rules,max_files}')::bigint AND shares.state #>> '{rules,kind}' = 'upload')";
+    const OPEN: &str = " AND closed IS NULL AND (expires_at IS NULL OR expires_at > ";
+    match status {
+        Status::Revoked | Status::Draft | Status::Disabled => {
+            query.push(format_args!(" AND closed = '{}'", status.name()))
+        }
+        Status::Expired => query.push(" AND closed IS NULL AND expires_at <= ").push_bind(now),
+        Status::Exhausted => query.push(OPEN).push_bind(now).push(format_args!(") AND {USED_UP}")),
+        Status::Active => query.push(OPEN).push_bind(now).push(format_args!(") AND ({USED_UP}) IS NOT TRUE")),
+    };
 }

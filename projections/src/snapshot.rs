@@ -29,6 +29,23 @@ pub trait Snapshot: Entity {
         }
     }
 
+    /// Makes no query for an empty list.
+    fn write(
+        db: &mut PgConnection,
+        new: &[(Key, &Self)],
+        changed: &[(Key, &Self)],
+    ) -> impl Future<Output = sqlx::Result<()>> + Send {
+        async move {
+            if !new.is_empty() {
+                Self::insert(db, new).await?;
+            }
+            if !changed.is_empty() {
+                Self::save(db, changed).await?;
+            }
+            Ok(())
+        }
+    }
+
     /// For states that are known to be new, where a view can write those faster.
     fn insert(db: &mut PgConnection, rows: &[(Key, &Self)]) -> impl Future<Output = sqlx::Result<()>> + Send {
         Self::save(db, rows)

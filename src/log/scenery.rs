@@ -140,13 +140,7 @@ impl Scenery {
         }
         let rows = self.changed_sessions.keys().map(|key| (*key, &self.sessions[key]));
         let (new, known): (Vec<_>, Vec<_>) = rows.partition(|(key, _)| self.changed_sessions[key]);
-        if !new.is_empty() {
-            Session::insert(db, &new).await?;
-        }
-        if !known.is_empty() {
-            Session::save(db, &known).await?;
-        }
-        Ok(())
+        Session::write(db, &new, &known).await
     }
 }
 

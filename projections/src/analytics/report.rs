@@ -103,7 +103,7 @@ pub async fn busiest(
     sqlx::query_as(
         "SELECT scope, sum(views)::bigint, sum(downloads)::bigint, sum(uploads)::bigint
          FROM activity JOIN shares ON (shares.tenant_id, shares.id) = (activity.tenant_id, scope)
-         WHERE activity.tenant_id = $1 AND owner_id = coalesce($2, owner_id) AND daily AND start >= $3
+         WHERE activity.tenant_id = $1 AND owner_id = coalesce($2, owner_id) AND hour >= $3
          GROUP BY scope HAVING sum(views + downloads + uploads) > 0
          ORDER BY sum(views + downloads + uploads) DESC, scope LIMIT $4",
     )

@@ -32,7 +32,9 @@ impl Visitors {
         let everybody = visits.iter().map(|visit| (visit.who, Uuid::nil()));
         let found = read(db, "visitors WHERE true", everybody.collect()).await?;
         let stored: HashMap<_, _> = found.map(|visit| (visit.who, visit)).collect();
-        let moved = visits.iter().filter(|visit| stored.get(&visit.who).is_some_and(|last| last.share != visit.share));
+        let moved = visits
+            .iter()
+            .filter(|visit| stored.get(&visit.who).is_some_and(|last| last.share != visit.share));
         let wanted = moved.map(|visit| (visit.who, visit.share)).collect();
         let found = read(db, "past_visits WHERE share_id = wanted.share_id", wanted).await?;
         let stored_past = found.map(|visit| ((visit.who, visit.share), visit)).collect();
@@ -41,7 +43,9 @@ impl Visitors {
 
     /// Returns the hour of the visitor's last visit before this one: to the share, and to any of the tenant's.
     pub fn record(&mut self, visit: Visit) -> [Option<Time>; 2] {
-        let Some(last) = self.latest.insert(visit.who, visit).or_else(|| self.stored.get(&visit.who).copied()) else {
+        let Some(last) =
+            self.latest.insert(visit.who, visit).or_else(|| self.stored.get(&visit.who).copied())
+        else {
             return [None, None];
         };
         if last.share == visit.share {
@@ -81,20 +85,31 @@ async fn read(
         .fetch_all(db)
         .await?;
     }
-    Ok(found.into_iter().map(|(tenant, identity, share, hour)| Visit { who: (tenant, identity), share, hour }))
+    Ok(found.into_iter().map(|(tenant, identity, share, hour)| Visit {
+        who: (tenant, identity),
+        share,
+        hour,
+    }))
 }
 
-async fn write(db: &mut PgConnection, table: &str, on_conflict: &str, mut visits: Vec<Visit>) -> sqlx::Result<()> {
+async fn write(
+    db: &mut PgConnection,
+    table: &str,
+    on_conflict: &str,
+    mut visits: Vec<Visit>,
+) -> sqlx::Result<()> {
     if visits.is_empty() {
         return Ok(());
     }
     visits.sort_unstable_by_key(|visit| visit.who);
-    sqlx::query(AssertSqlSafe(format!("INSERT INTO {table} SELECT * FROM unnest($1, $2, $3, $4) {on_conflict}")))
-        .bind(column(&visits, |visit| visit.who.0))
-        .bind(column(&visits, |visit| visit.who.1))
-        .bind(column(&visits, |visit| visit.share))
-        .bind(column(&visits, |visit| visit.hour))
-        .execute(db)
-        .await
-        .map(drop)
+    sqlx::query(AssertSqlSafe(format!(
+        "INSERT INTO {table} SELECT * FROM unnest($1, $2, $3, $4) {on_conflict}"
+    )))
+    .bind(column(&visits, |visit| visit.who.0))
+    .bind(column(&visits, |visit| visit.who.1))
+    .bind(column(&visits, |visit| visit.share))
+    .bind(column(&visits, |visit| visit.hour))
+    .execute(db)
+    .await
+    .map(drop)
 }

@@ -56,6 +56,34 @@ async fn the_list_searches_filters_and_pages() {
 }
 
 #[tokio::test]
+async fn a_search_reaches_shares_far_down_the_list() {
+    let server = Server::start().await;
+    let (owner, other) = (server.tenant("acme").await, server.tenant("other").await);
+    let common = owner.upload("common.txt", "a").await;
+    let mut wanted = vec![
+        owner.share_file("Alte GRÖSSEN 報告書.pdf", "a", json!({})).await.id,
+        owner.share(json!({ "file_id": common, "name": "報告書 Grössen" })).await.id,
+    ];
+    owner.share(json!({ "file_id": common, "name": "grös össen" })).await;
+    other.share_file("Grössen 報告書.pdf", "a", json!({})).await;
+    for _ in 0..25 {
+        owner.share(json!({ "file_id": common })).await;
+    }
+    wanted.push(owner.share_file("Neue Grössen 報告書.pdf", "a", json!({})).await.id);
+    wanted.reverse();
+
+    for piece in ["grössen", "報告書", "報告"] {
+        let (mut found, mut cursor) = (Vec::new(), json!(""));
+        while let Some(after) = cursor.as_str() {
+            let mut page = owner.read(&format!("/v1/shares?search={piece}&limit=1&cursor={after}")).await;
+            found.push(text(&page["data"][0]["id"]));
+            cursor = page["next_cursor"].take();
+        }
+        assert_eq!(found, wanted, "{piece}");
+    }
+}
+
+#[tokio::test]
 async fn bad_input_names_its_field_and_appends_nothing() {
     let server = Server::start().await;
     let owner = server.tenant("acme").await;
