@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection, PgConnection, PgPool};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, PgPool};
 use url::Url;
 use uuid::Uuid;
 
@@ -22,6 +22,10 @@ const TRUSTED_IDLE: Duration = Duration::from_millis(500);
 /// - Every query has an index. A plan that was made while a table was small would scan it for ever.
 const SESSION_SETTINGS: &str = "SET lock_timeout = '5s'; SET idle_in_transaction_session_timeout = '10s';
     SET enable_seqscan = off; SET jit = off; SET client_min_messages = warning";
+
+/// The writer only goes by keys, so one plan suits every batch, and planning would cost more than a small one.
+pub(super) const BY_KEY: &str =
+    "SET plan_cache_mode = force_generic_plan; SET enable_hashjoin = off; SET enable_mergejoin = off";
 
 const URL_OPTIONS: [&str; 12] = [
     "sslmode",
@@ -56,7 +60,12 @@ pub fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
     )
 }
 
-pub(super) fn pool(options: PgConnectOptions, connections: u32, pulse: &Pulse) -> PgPool {
+pub(super) fn pool(
+    options: PgConnectOptions,
+    connections: u32,
+    planning: &'static str,
+    pulse: &Pulse,
+) -> PgPool {
     let (on_acquire, on_release) = (pulse.clone(), pulse.clone());
     PgPoolOptions::new()
         .max_connections(connections)
@@ -72,8 +81,9 @@ pub(super) fn pool(options: PgConnectOptions, connections: u32, pulse: &Pulse) -
         .after_release(move |_, about| {
             Box::pin(std::future::ready(on_release.vouch(about.age).map(|()| true)))
         })
-        .after_connect(|db, _| {
-            Box::pin(async move { sqlx::raw_sql(SESSION_SETTINGS).execute(db).await.map(drop) })
+        .after_connect(move |db, _| {
+            let settings = AssertSqlSafe(format!("{SESSION_SETTINGS}; {planning}"));
+            Box::pin(async move { sqlx::raw_sql(settings).execute(db).await.map(drop) })
         })
         .connect_lazy_with(options.disable_statement_logging())
 }

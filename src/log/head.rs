@@ -1,5 +1,7 @@
 //! A tenant's head: where its next event goes. Its row lock orders all writers, on all nodes.
 
+use std::collections::HashMap;
+
 use events::stored::Stored;
 use events::{Actor, Event, Recorded, TenantId, Time};
 use sqlx::PgConnection;
@@ -70,13 +72,12 @@ impl Head {
 pub(super) async fn insert(db: &mut PgConnection, events: &[Recorded]) -> Result<()> {
     let stored = events.iter().map(|recorded| Stored::write(recorded, rand::random));
     let stored = stored.collect::<serde_json::Result<Vec<_>>>()?;
+    let last: HashMap<Uuid, &Recorded> =
+        events.iter().map(|recorded| (recorded.tenant.0, recorded)).collect();
     sqlx::query(
-        "WITH appended AS (
-             INSERT INTO events SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8) RETURNING tenant_id, seq, at
-         )
+        "WITH appended AS (INSERT INTO events SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8))
          UPDATE heads SET next_seq = last.seq + 1, last_at = last.at
-         FROM (SELECT tenant_id, max(seq) AS seq, max(at) AS at FROM appended GROUP BY tenant_id) AS last
-         WHERE heads.tenant_id = last.tenant_id",
+         FROM unnest($9, $10, $11) AS last (tenant_id, seq, at) WHERE heads.tenant_id = last.tenant_id",
     )
     .bind(events.iter().map(|recorded| recorded.tenant.0).collect::<Vec<_>>())
     .bind(events.iter().map(|recorded| recorded.seq).collect::<Vec<_>>())
@@ -86,6 +87,9 @@ pub(super) async fn insert(db: &mut PgConnection, events: &[Recorded]) -> Result
     .bind(stored.iter().map(|stored| stored.body.as_str()).collect::<Vec<_>>())
     .bind(stored.iter().map(|stored| stored.personal.as_deref()).collect::<Vec<_>>())
     .bind(stored.iter().map(|stored| stored.secret.as_deref()).collect::<Vec<_>>())
+    .bind(last.keys().copied().collect::<Vec<_>>())
+    .bind(last.values().map(|recorded| recorded.seq).collect::<Vec<_>>())
+    .bind(last.values().map(|recorded| recorded.at).collect::<Vec<_>>())
     .execute(db)
     .await
     .map(drop)

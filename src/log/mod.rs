@@ -52,9 +52,9 @@ impl Log {
         let appended = watch::Sender::new(());
         let pulse = Pulse::take(options.clone());
         Self {
-            pool: database::pool(options.clone(), database::REQUEST_CONNECTIONS, &pulse),
+            pool: database::pool(options.clone(), database::REQUEST_CONNECTIONS, "", &pulse),
             writer: writer::Writer::spawn(
-                database::pool(options, writer::CONNECTIONS, &pulse),
+                database::pool(options, writer::CONNECTIONS, database::BY_KEY, &pulse),
                 appended.clone(),
             ),
             pulse,
