@@ -99,8 +99,14 @@ async fn add_downloads(app: &App, shares: u64, downloads: u64) -> sharelog::Resu
         let link = app.link(&format!("link-{}", (number % 2) * (number % shares))).await?;
         let address = Ipv6Addr::from((0x2001_0db8 << 96) + u128::from(number));
         let visitor = Visitor::new(address.into(), "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Firefox/128.0");
-        let guest =
-            Guest { visitor, door: Door::Direct, session: None, password: None, hang_up: Default::default() };
+        let guest = Guest {
+            visitor,
+            door: Door::Direct,
+            session: None,
+            password: None,
+            unlocked: None,
+            hang_up: Default::default(),
+        };
         let fetch = Fetch::default();
         stream::iter(0..DOWNLOADS_PER_VISITOR)
             .map(Ok)
