@@ -12,6 +12,7 @@ use lettre::transport::smtp::extension::ClientId;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use tokio::fs;
+use tokio::net::TcpStream;
 use tokio::time::timeout;
 use uuid::Uuid;
 
@@ -156,17 +157,8 @@ impl SmtpServer {
     }
 
     async fn handshake(&self) -> Result<AsyncSmtpConnection> {
-        let SmtpUrl { security, host, port, login } = &self.url;
-        let implicit = (*security == Security::ImplicitTls).then(|| self.tls.clone());
-        let mut connection =
-            AsyncSmtpConnection::connect_tokio1((host.as_str(), *port), None, &self.hello, implicit, None)
-                .await
-                .map_err(|error| match security {
-                    Security::ImplicitTls => {
-                        anyhow!("{error}; smtps:// needs a port that speaks TLS from the start")
-                    }
-                    Security::Plain | Security::StartTls => error.into(),
-                })?;
+        let SmtpUrl { security, login, .. } = &self.url;
+        let mut connection = self.dial().await?;
         if *security == Security::StartTls {
             ensure!(connection.can_starttls(), "it offers no STARTTLS, which the SMTP URL requires");
             connection.starttls(self.tls.clone(), &self.hello).await?;
@@ -178,6 +170,20 @@ impl SmtpServer {
             signed_in.map_err(|error| anyhow!("the login failed: {error}{hint}"))?;
         }
         Ok(connection)
+    }
+
+    async fn dial(&self) -> Result<AsyncSmtpConnection> {
+        let place = (self.url.host.as_str(), self.url.port);
+        if self.url.security == Security::ImplicitTls {
+            let tls = Some(self.tls.clone());
+            let dialled = AsyncSmtpConnection::connect_tokio1(place, None, &self.hello, tls, None).await;
+            return dialled
+                .map_err(|error| anyhow!("{error}; smtps:// needs a port that speaks TLS from the start"));
+        }
+        // lettre writes a mail's closing dot apart, which would otherwise wait 40 ms for a delayed ACK.
+        let socket = TcpStream::connect(place).await?;
+        socket.set_nodelay(true)?;
+        Ok(AsyncSmtpConnection::connect_with_transport(Box::new(socket), &self.hello).await?)
     }
 
     fn describe(&self, problem: impl std::fmt::Display) -> String {
