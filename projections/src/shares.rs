@@ -217,12 +217,12 @@ pub(crate) fn matching(
     if let Some(origin) = filter.origin {
         query.push(" AND shares.state @> ").push_bind(Json(json!({ "origin": origin })));
     }
-    if let Some(status) = filter.status {
-        push_status(&mut query, status, now);
-    }
-    if let Some(statuses) = filter.among {
-        let names: Vec<_> = statuses.iter().map(|status| status.name()).collect();
-        push_status(&mut query, now).push(" = ANY(").push_bind(names).push(")");
+    for statuses in [filter.status.as_ref().map(std::slice::from_ref), filter.among].into_iter().flatten() {
+        query.push(" AND (false");
+        for status in statuses {
+            push_status(query.push(" OR "), *status, now);
+        }
+        query.push(")");
     }
     if let Some(folder) = filter.within {
         query.push(
@@ -259,12 +259,12 @@ fn push_status(query: &mut QueryBuilder<Postgres>, status: Status, now: Time) {
     const USED_UP: &str = "capped AND (views >= (shares.state #>> '{rules,max_views}')::bigint
         OR downloads >= (shares.state #>> '{rules,max_downloads}')::bigint
         OR uploads >= (shares.state #>> '{rules,max_files}')::bigint AND shares.state #>> '{rules,kind}' = 'upload')";
-    const OPEN: &str = " AND closed IS NULL AND (expires_at IS NULL OR expires_at > ";
+    const OPEN: &str = "closed IS NULL AND (expires_at IS NULL OR expires_at > ";
     match status {
         Status::Revoked | Status::Draft | Status::Disabled => {
-            query.push(format_args!(" AND closed = '{}'", status.name()))
+            query.push(format_args!("closed = '{}'", status.name()))
         }
-        Status::Expired => query.push(" AND closed IS NULL AND expires_at <= ").push_bind(now),
+        Status::Expired => query.push("closed IS NULL AND expires_at <= ").push_bind(now),
         Status::Exhausted => query.push(OPEN).push_bind(now).push(format_args!(") AND {USED_UP}")),
         Status::Active => query.push(OPEN).push_bind(now).push(format_args!(") AND ({USED_UP}) IS NOT TRUE")),
     };
