@@ -51,7 +51,9 @@ def measure(scratch: Path, runs: int, _seconds: int) -> None:
             download_rate(url, 5 * GIB)
         opened = Client(server.port).post(owner.post("/v1/shares", {"folder_id": top})["url"] + "/open", {})
         with server.peak_memory() as zipping:
-            zipped = Client(server.port, {"Authorization": f"Bearer {opened['session_token']}"}).drain(opened["zip_url"])
+            zipped = Client(server.port, {"Authorization": f"Bearer {opened['session_token']}"}).drain(
+                opened["zip_url"]
+            )
         if zipped <= 5 * GIB:
             raise Broken(f"the zip has only {zipped} bytes")
         for work, peak in [("upload", uploading), ("download", downloading), ("zip", zipping)]:

@@ -32,13 +32,13 @@ async fn connect(address: &NatsAddress) -> Result<async_nats::Client, async_nats
     async_nats::ConnectOptions::with_token(address.token.clone()).connect(&address.url).await
 }
 
-fn pid_of(data_dir: &Path, service: &str) -> Pid {
+pub fn pid_of(data_dir: &Path, service: &str) -> Pid {
     Pid::from_raw(
         fs::read_to_string(data_dir.join(service).join("process.pid")).unwrap().trim().parse().unwrap(),
     )
 }
 
-fn is_running(pid: Pid) -> bool {
+pub fn is_running(pid: Pid) -> bool {
     let state = Command::new("ps").args(["-o", "stat=", "-p", &pid.to_string()]).output().unwrap().stdout;
     !matches!(state.trim_ascii().first(), None | Some(b'Z'))
 }

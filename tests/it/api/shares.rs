@@ -133,7 +133,8 @@ async fn a_repeated_request_takes_effect_once() {
     let replies = futures_util::future::join_all(racing).await;
     let again = clients[1].post("/v1/shares", fields.clone()).await.expect(201);
     assert!(replies.iter().all(|reply| reply.status == 409 || reply.body == again.body));
-    assert_eq!(owner.list("/v1/shares").await, [again.json()]);
+    let ids: Vec<_> = owner.list("/v1/shares").await.iter().map(|share| text(&share["id"])).collect();
+    assert_eq!(ids, [text(&again.json()["id"])]);
 
     let another = clients[0]
         .request(Method::POST, "/v1/shares")

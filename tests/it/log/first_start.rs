@@ -4,6 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
+use crate::embedded::{is_running, pid_of};
 use crate::support::scratch::Scratch;
 use crate::support::{Node, Owner, Share, text, until};
 
@@ -47,11 +48,8 @@ async fn a_server_with_no_settings_shares_files_and_survives_kill_9() {
     assert!(!node.output().contains(key));
     node.visitor().get(link).await.expect(200);
     node.visitor().get(link).await.expect_code(410, "download_limit_reached");
+    let services = ["postgres", "nats"].map(|service| pid_of(data.path(), service));
+    assert_eq!(services.map(is_running), [true; 2]);
     node.stop().await;
-    for service in ["postgres", "nats"] {
-        assert!(
-            data.path().join(service).exists() && !data.path().join(service).join("process.pid").exists(),
-            "{service}"
-        );
-    }
+    assert_eq!(services.map(is_running), [false; 2]);
 }
