@@ -98,8 +98,13 @@ impl Keyring {
         Self { current, old, replaced: Vec::new() }
     }
 
+    /// The current key, and then all that came before it.
+    pub fn keys(&self) -> impl Iterator<Item = &SecretKey> {
+        self.trusted().chain(&self.replaced)
+    }
+
     pub fn find(&self, id: &str) -> Option<&SecretKey> {
-        self.trusted().chain(&self.replaced).find(|key| key.id == id)
+        self.keys().find(|key| key.id == id)
     }
 
     fn trusted(&self) -> impl Iterator<Item = &SecretKey> {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::access::{Admission, Code, Content, ContentKey, Reason, Span, Visitor};
 use crate::announcement::Promise;
+use crate::audit::{Coverage, Held};
 use crate::comment::Author;
 use crate::details::Details;
 use crate::input::Email;
@@ -22,16 +23,21 @@ use crate::user::NoticePreferences;
 use crate::{CommentId, Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
 
 macro_rules! catalog {
-    ($($(#[doc = $doc:literal])+ $name:literal => $variant:ident { $($fields:tt)* })*) => {
+    ($($(#[doc = $doc:literal])+ $name:literal => $variant:ident {
+        $($(#[$meta:meta])* $field:ident: $type:ty),* $(,)?
+    })*) => {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(tag = "type", content = "data")]
         pub enum Event {
-            $($(#[doc = $doc])+ #[serde(rename = $name)] $variant { $($fields)* },)*
+            $($(#[doc = $doc])+ #[serde(rename = $name)] $variant { $($(#[$meta])* $field: $type),* },)*
         }
 
         impl Event {
             /// Each type's name and what it means.
             pub const CATALOG: &[(&str, &str)] = &[$(($name, concat!($($doc),+))),*];
+
+            /// The name and Rust type of each field, for each entry of [`Event::CATALOG`].
+            pub const FIELDS: &[&[(&str, &str)]] = &[$(&[$((stringify!($field), stringify!($type))),*]),*];
 
             pub fn name(&self) -> &'static str {
                 match self {
@@ -266,6 +272,35 @@ catalog! {
     "share.commented" => ShareCommented { visitor: Personal<Visitor>, file_id: ItemId, comment_id: CommentId }
     /// The access just before used up the link's cap on views, downloads or uploads.
     "share.exhausted" => ShareExhausted { reason: Reason, notify: bool }
+
+    /// A legal hold was placed on a share, a file or a folder.
+    "hold.placed" => HoldPlaced { held: Held, reason: Option<Personal<String>> }
+    /// A legal hold was released.
+    "hold.released" => HoldReleased { held: Held }
+
+    /// Events or access sessions were exported, or the live feed was opened, with these filters.
+    "audit.exported" => AuditExported {
+        what: String,
+        format: String,
+        from: Option<Time>,
+        to: Option<Time>,
+        types: Vec<String>,
+        ids: Vec<uuid::Uuid>,
+        email: Option<Personal<Email>>,
+        ip: Option<Personal<ipnet::IpNet>>,
+    }
+    /// A person was erased. `erased` says which items are gone, and nothing says whose they were.
+    "audit.erased" => AuditErased { erased: Coverage }
+    /// The number of days for which visitors' details are kept was set or cleared.
+    "audit.retention_set" => AuditRetentionSet { days: Option<u32> }
+    /// The details of visitors from before `before` were erased, because the retention period was over.
+    "audit.retention_applied" => AuditRetentionApplied { before: Time, erased: Coverage }
+    /// How often checkpoints are published, or who gets them by mail, was changed.
+    "audit.publishing_set" => AuditPublishingSet { seconds: u32, emails: Vec<Personal<Email>> }
+    /// A signed checkpoint of the first `size` events was published, for webhooks and mail to carry away.
+    "audit.checkpoint" => AuditCheckpoint { size: i64, checkpoint: String, mail_to: Vec<Personal<Email>> }
+    /// The operator gave the log a new origin, as after a restore. Earlier checkpoints may contradict it.
+    "audit.origin_changed" => AuditOriginChanged { origin: String, rehashed: bool }
 
     /// A webhook endpoint was added. An empty `events` means every type.
     "webhook.created" => WebhookCreated { url: Personal<String>, events: Vec<String>, secret: Secret<Sealed> }

@@ -49,6 +49,8 @@ ids! {
     BlobId,
     CommentId,
     ShareId,
+    /// A legal hold.
+    HoldId,
     /// An access session.
     SessionId,
     WebhookId,

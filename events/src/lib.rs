@@ -6,6 +6,7 @@
 
 pub mod access;
 pub mod announcement;
+pub mod audit;
 mod caller;
 mod catalog;
 pub mod collection;

@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 use uuid::Uuid;
 
 use crate::parts::{PERSONAL_MARKER, SECRET_MARKER};
-use crate::{Actor, Digest, Recorded, TenantId, Time};
+use crate::{Actor, Digest, Entity, Recorded, TenantId, Time};
 
 pub const FORMAT_VERSION: u32 = 1;
 
@@ -193,7 +193,23 @@ impl Stored {
             .map(|line| (!line.is_empty()).then_some(line))
     }
 
-    fn personal_values(&self) -> serde_json::Result<Vec<Value>> {
+    /// The index and hash of each personal item that is not erased.
+    pub fn personal_hashes(&self) -> Vec<(usize, Digest)> {
+        self.personal_lines()
+            .enumerate()
+            .filter_map(|(index, line)| Some((index, Digest::of(line?))))
+            .collect()
+    }
+
+    /// The personal part once these items are erased.
+    pub fn personal_without(&self, erased: &[usize]) -> String {
+        let lines = self.personal_lines().enumerate();
+        let kept = lines.map(|(index, line)| line.filter(|_| !erased.contains(&index)).unwrap_or_default());
+        kept.collect::<Vec<_>>().join("\n")
+    }
+
+    /// The value of each personal item, in order; `null` where it was erased.
+    pub fn personal_values(&self) -> serde_json::Result<Vec<Value>> {
         let value = |line| serde_json::from_str::<PersonalItem>(line).map(|item| item.value);
         self.personal_lines().map(|line| line.map_or(Ok(Value::Null), value)).collect()
     }
@@ -214,6 +230,17 @@ fn replace_marked<'a, T: Deserialize<'a>>(
         json = &rest[objects.byte_offset()..];
     }
     Ok(replaced + json)
+}
+
+/// An entity's state without these personal items, each given by its kind and value.
+pub fn without_items<E: Entity>(state: &E, items: &[&(String, Value)]) -> serde_json::Result<E> {
+    let mut state = serde_json::to_value(state)?;
+    visit_marked(&mut state, &mut Vec::new(), &mut |_, _, field| {
+        if items.iter().any(|(kind, value)| field[PERSONAL_MARKER] == *kind && field["value"] == *value) {
+            field["value"] = Value::Null;
+        }
+    });
+    serde_json::from_value(state)
 }
 
 fn referred(values: &[Value], index: &Value) -> Value {

@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use events::Recorded;
 use events::access::{Session, Usage};
 use events::announcement::Announcement;
 use events::comment::Comment;
@@ -13,9 +12,16 @@ use events::sign_in::SignIn;
 use events::tenant::Tenant;
 use events::user::User;
 use events::webhook::Webhook;
+use events::{Recorded, audit, stored};
 use sqlx::PgConnection;
 
 use crate::{Error, Key, Snapshot, directory, holdings};
+
+/// An event, with the kind and value of each item that was just erased from it.
+pub struct Erased {
+    pub recorded: Recorded,
+    pub items: Vec<(String, serde_json::Value)>,
+}
 
 macro_rules! inline_views {
     ($($entity:ty),* $(,)?) => {
@@ -27,11 +33,19 @@ macro_rules! inline_views {
             $(evolve::<$entity>(db, events).await?;)*
             Ok(holdings::apply(db, events).await?)
         }
+
+        /// Takes erased items out of each entity that their events made or changed.
+        pub async fn forget(db: &mut PgConnection, erased: &[Erased]) -> sqlx::Result<()> {
+            $(forget_in::<$entity>(db, erased).await?;)*
+            Ok(())
+        }
     };
 }
 
 inline_views![
     Tenant,
+    audit::Settings,
+    audit::Hold,
     Logo,
     User,
     events::key::Key,
@@ -63,4 +77,22 @@ async fn evolve<E: Snapshot>(db: &mut PgConnection, events: &[Recorded]) -> sqlx
     let rows = states.iter().map(|(key, state)| (*key, state));
     let (changed, new): (Vec<_>, Vec<_>) = rows.partition(|(key, _)| known.contains(key));
     E::write(db, &new, &changed).await
+}
+
+async fn forget_in<E: Snapshot>(db: &mut PgConnection, erased: &[Erased]) -> sqlx::Result<()> {
+    let mut items: HashMap<Key, Vec<_>> = HashMap::new();
+    for event in erased {
+        if let Some(id) = E::changed_by(&event.recorded) {
+            items.entry((event.recorded.tenant, id.into())).or_default().extend(&event.items);
+        }
+    }
+    if items.is_empty() {
+        return Ok(());
+    }
+    let mut states = E::load(db, &Vec::from_iter(items.keys().copied())).await?;
+    for (key, state) in &mut states {
+        *state =
+            stored::without_items(state, &items[key]).map_err(|error| sqlx::Error::Encode(error.into()))?;
+    }
+    E::save(db, &states.iter().map(|(key, state)| (*key, state)).collect::<Vec<_>>()).await
 }

@@ -5,6 +5,7 @@
 
 pub mod analytics;
 pub mod announcements;
+pub mod audit;
 pub mod collections;
 pub mod comments;
 pub mod directory;

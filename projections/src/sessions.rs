@@ -81,6 +81,25 @@ pub async fn list(
     Ok(paging.page(sessions, |session| session.seq))
 }
 
+/// Those that sort after a share and a seq, by link and then by age, whether or not they are pending.
+pub async fn after(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    (share, seq): (ShareId, i64),
+    limit: i64,
+) -> sqlx::Result<Vec<Session>> {
+    let rows: Vec<String> = sqlx::query_scalar(
+        "SELECT state FROM sessions WHERE tenant_id = $1 AND (share_id, seq) > ($2, $3) ORDER BY share_id, seq LIMIT $4",
+    )
+    .bind(tenant.0)
+    .bind(share.0)
+    .bind(seq)
+    .bind(limit)
+    .fetch_all(db)
+    .await?;
+    rows.iter().map(|state| parse(state)).collect()
+}
+
 fn parse(state: &str) -> sqlx::Result<Session> {
     serde_json::from_str(state).map_err(|error| sqlx::Error::Decode(error.into()))
 }

@@ -18,11 +18,9 @@ use tokio::sync::Mutex;
 
 use crate::app::App;
 use crate::http::AppState;
-use crate::keyring::Purpose;
-use crate::working::requests::{self, Claim};
+use crate::working::requests::{self, Claim, REPLIES};
 use crate::{Error, Result};
 
-const REPLIES: Purpose = Purpose("kept reply");
 const HEADER: &str = "Idempotency-Key";
 const MAX_KEY_BYTES: usize = 255;
 /// How long a repeat waits for the first try to finish.

@@ -1,6 +1,7 @@
 //! The native API, under `/v1`. A handler translates a request into a use case, and its result back.
 
 mod account;
+mod audit;
 mod collections;
 mod details;
 mod files;
@@ -49,6 +50,7 @@ fn routes() -> Routes {
         .merge(users::routes())
         .merge(tenant::routes())
         .merge(sso::routes())
+        .merge(audit::routes())
         .merge(files::routes())
         .merge(details::routes())
         .merge(folders::routes())

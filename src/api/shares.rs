@@ -234,10 +234,27 @@ async fn list_shares(
     Ok(List::page(app.shares(&caller, filter, paging).await?))
 }
 
-/// One link
-#[utoipa::path(get, path = "/v1/shares/{id}", tag = "shares", responses((status = 200, body = ShareOut)))]
-async fn get_share(app: AppState, Auth(caller): Auth, Path(id): Path<ShareId>) -> Result<Json<ShareOut>> {
-    Ok(Json(app.share(&caller, id).await?.into()))
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct AsOfQuery {
+    /// A past time, or the start of a date. Now, unless given.
+    pub as_of: Option<String>,
+}
+
+/// One link, as it is or as it was
+#[utoipa::path(get, path = "/v1/shares/{id}", tag = "shares", params(AsOfQuery), responses((status = 200, body = ShareOut)))]
+async fn get_share(
+    app: AppState,
+    Auth(caller): Auth,
+    Path(id): Path<ShareId>,
+    Query(query): Query<AsOfQuery>,
+) -> Result<Json<ShareOut>> {
+    let share = match app.moment(&caller, "as_of", query.as_of.as_deref()).await? {
+        Some(at) => app.share_as_of(&caller, id, at).await?,
+        None => app.share(&caller, id).await?,
+    };
+    Ok(Json(share.into()))
 }
 
 /// Change a link's rules

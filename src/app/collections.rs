@@ -85,6 +85,7 @@ impl App {
     pub async fn remove_from_collection(&self, caller: &Caller, id: ItemId, file: ItemId) -> Result<()> {
         let mut unit = self.begin(caller).await?;
         let event = seen_by(caller, unit.find(id).await?)?.release(caller, file)?;
+        super::audit::check_not_held(&mut unit, id.0).await?;
         unit.append(id, [event]).await?;
         unit.commit().await
     }

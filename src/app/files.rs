@@ -12,7 +12,7 @@ use projections::{Page, Paging, items};
 use sqlx::PgConnection;
 
 use super::policy::blocked_files;
-use super::{App, Download, Fetch, new_id};
+use super::{App, Download, Fetch, audit, new_id};
 use crate::log::Unit;
 use crate::log::read::{self, Order};
 use crate::storage::blobs::MAX_FILE_SIZE;
@@ -233,6 +233,7 @@ pub(super) async fn move_in(
     };
     let event =
         item.move_to(caller, Place(&place), to.name.as_deref().unwrap_or(item.name.as_str()), levels)?;
+    audit::check_move(unit, &item, &place).await?;
     unit.append(id, event).await?;
     let (moved, tenant): (Item, Tenant) = (unit.get(id).await?, unit.get(caller.tenant).await?);
     let blocked = blocked_files(unit.db(), tenant.id, &tenant.policy, &moved).await?;
@@ -243,7 +244,9 @@ pub(super) async fn move_in(
 pub(super) async fn delete(unit: &mut Unit, caller: &Caller, item: &Item) -> Result<()> {
     let inside = items::dependants(unit.db(), caller.tenant, item.id).await?;
     let deletions = inside.iter().rev().chain([item]).map(|item| Ok((item.id.0, item.delete(caller)?)));
-    unit.append_all(deletions.collect::<Result<_>>()?).await
+    let deletions = deletions.collect::<Result<_>>()?;
+    audit::check_deletion(unit, item, &inside).await?;
+    unit.append_all(deletions).await
 }
 
 pub(super) fn visible(item: Option<Item>, caller: &Caller, kind: ItemKind) -> Result<Item> {

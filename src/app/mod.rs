@@ -2,6 +2,7 @@
 
 mod accounts;
 pub mod announcements;
+pub mod audit;
 mod branding;
 mod cleanup;
 pub mod collections;
@@ -78,6 +79,8 @@ pub struct App {
     pub blobs: Blobs,
     pub rate: rate::Limiter,
     oidc: Oidc,
+    /// Cancelled when the server begins to stop, so that replies that would never end do.
+    pub stopping: tokio_util::sync::CancellationToken,
     previews: Previews,
     passwords: passwords::Passwords,
     links: visit::Links,
@@ -102,6 +105,7 @@ impl App {
             blobs,
             rate: rate::Limiter::new(settings.rate_limits),
             oidc: Oidc::new(&settings.webhook_allow_nets.0),
+            stopping: Default::default(),
             previews: Previews::new(executable, scratch),
             passwords: passwords::Passwords::new(),
             links: visit::Links::new(),

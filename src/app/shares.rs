@@ -155,12 +155,15 @@ impl App {
         let share: Share = unit.get(id).await?;
         let (tenant, owner) = (unit.get::<Tenant>(caller.tenant).await?, unit.get(share.owner_id).await?);
         let target = share.new_target(caller, &change.fields).ok().flatten().unwrap_or(share.target);
-        let target = unit.get(target.id()).await?;
+        let target: Item = unit.get(target.id()).await?;
         let blocked_files = &blocked_files(unit.db(), tenant.id, &tenant.policy, &target).await?;
         let context =
             Context { caller, tenant: &tenant, owner: &owner, target: &target, blocked_files, now: unit.now };
         unit.append(id, share.change(&context, &change)?).await?;
         check_upload_folder(&mut unit, caller, &change.fields).await?;
+        if target.id != share.target.id() {
+            super::audit::check_not_held(&mut unit, id.0).await?;
+        }
         if let Some(mailing) = mailing {
             let event =
                 unit.get::<Share>(id).await?.readdress(&context, mailing, self.new_token(share.origin).1)?;

@@ -8,7 +8,7 @@ use events::{Caller, Event, ItemId, Scope, trash};
 use projections::{Page, Paging, inventory, items, shares};
 
 use super::files::visible;
-use super::{App, ItemKind};
+use super::{App, ItemKind, audit};
 use crate::working::litter;
 use crate::{Result, clock};
 
@@ -54,7 +54,9 @@ impl App {
             Some(at) => inventory::deleted_at(unit.db(), caller.tenant, at).await?,
             None => items::dependants(unit.db(), caller.tenant, id).await?,
         };
-        for file in family(file, others) {
+        let family = family(file, others);
+        audit::check_deletion(&mut unit, &family[0], &family).await?;
+        for file in family {
             unit.append(file.id, file.purge(caller)?).await?;
             let filter = shares::Filter { target: Some(file.id), ..shares::Filter::default() };
             let now = unit.now;

@@ -11,7 +11,8 @@ use sqlx::Connection;
 use tokio::process::Command;
 use url::Url;
 
-use super::installation::Database;
+use super::audit;
+use super::installation::{Database, administer};
 use crate::embedded::{Postgres, postgres_programs};
 use crate::log::database;
 use crate::settings::{self, Settings};
@@ -63,7 +64,8 @@ pub async fn restore(Args { folder, no_files, settings }: Args) -> anyhow::Resul
         no_files || folder.join(FILES).is_dir(),
         "this backup has no files; if storage already holds them, add --no-files"
     );
-    let mut keyring = settings.keyring()?;
+    // A key that cannot be read must fail this before anything is restored.
+    settings.keyring()?;
     let database = Database::find(&settings, Postgres::attach_or_start(&settings.data_dir)).await?;
     let mut db = database::connect(&database.options).await?;
     let sql = "SELECT to_regclass('_sqlx_migrations') IS NULL";
@@ -76,9 +78,12 @@ pub async fn restore(Args { folder, no_files, settings }: Args) -> anyhow::Resul
         false => copy(&Store::in_folder(folder.join(FILES))?, &Store::open(&settings)?).await?,
     };
     load(&dump, client("psql", &settings, &database)?).await?;
-    let prepared = database::prepare(&database.options, &mut keyring).await;
+    // Checkpoints may have been signed since the backup, and the logs will now part from them.
+    let prepared = administer(settings, async |app| audit::start_new_origins(app, None, false).await).await;
     database.release().await;
-    prepared.context("the backup is restored, but a server cannot use it yet")?;
+    prepared.context(
+        "the backup is restored, but a server cannot use it yet; fix this, then run `sharelog audit new-origin`",
+    )?;
     println!("Restored the database and {files} files.");
     Ok(())
 }

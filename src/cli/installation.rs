@@ -6,6 +6,7 @@ use sqlx::postgres::PgConnectOptions;
 
 use crate::app::App;
 use crate::embedded::Postgres;
+use crate::log::head::Head;
 use crate::settings::{self, Settings};
 
 /// The database, and the embedded Postgres if that is what holds it.
@@ -46,4 +47,19 @@ pub async fn administer<T>(
     app.log.close().await;
     database.release().await;
     outcome
+}
+
+/// The heads of all tenants, or of the one with this name or id.
+pub async fn chosen_heads(app: &App, only: Option<&str>) -> anyhow::Result<Vec<Head>> {
+    let mut heads = Head::all(&mut *app.log.db().await?).await?;
+    if let Some(name) = only {
+        // An id works even when the views that know the names are lost.
+        let id = match name.parse() {
+            Ok(id) => id,
+            Err(_) => app.tenant_named(name).await?.id,
+        };
+        heads.retain(|head| head.tenant == id);
+        anyhow::ensure!(!heads.is_empty(), "There is no such tenant.");
+    }
+    Ok(heads)
 }

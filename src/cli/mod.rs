@@ -1,6 +1,7 @@
 //! The subcommands, one file each.
 
 mod arguments;
+mod audit;
 mod backup;
 mod client;
 mod doctor;
@@ -12,6 +13,7 @@ mod serve;
 mod share;
 mod tenant;
 mod upload;
+mod verify;
 mod worker;
 
 use std::process::ExitCode;
@@ -44,6 +46,11 @@ enum Command {
     Backup(backup::Args),
     /// Put a backup into an empty database and its storage
     Restore(backup::Args),
+    /// Check an exported bundle or a receipt, with no server
+    Verify(verify::Args),
+    /// Check the stored record, or carry on after a restore
+    #[command(subcommand)]
+    Audit(audit::Command),
     /// The child process that draws previews
     #[command(hide = true)]
     Render,
@@ -82,6 +89,8 @@ impl Command {
             Self::Doctor(args) => doctor::run(args).await,
             Self::Backup(args) => backup::back_up(args).await,
             Self::Restore(args) => backup::restore(args).await,
+            Self::Verify(args) => verify::run(args),
+            Self::Audit(command) => audit::run(command).await,
             Self::Render => unreachable!("it runs without a runtime"),
         }
     }

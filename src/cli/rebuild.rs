@@ -2,9 +2,9 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::installation::administer;
+use super::installation::{administer, chosen_heads};
 use crate::app::App;
-use crate::log::head::Head;
+use crate::audit::summary;
 use crate::log::rebuild::Mode;
 use crate::settings::Settings;
 
@@ -22,16 +22,7 @@ pub async fn run(Args { tenant, settings }: Args) -> anyhow::Result<()> {
 }
 
 async fn rebuild(app: &App, only: Option<&str>) -> anyhow::Result<()> {
-    let mut heads = Head::all(&mut *app.log.db().await?).await?;
-    if let Some(name) = only {
-        // An id works even when the views that know the names are lost.
-        let id = match name.parse() {
-            Ok(id) => id,
-            Err(_) => app.tenant_named(name).await?.id,
-        };
-        heads.retain(|head| head.tenant == id);
-        anyhow::ensure!(!heads.is_empty(), "There is no such tenant.");
-    }
+    let heads = chosen_heads(app, only).await?;
     let events: u64 = heads.iter().map(|head| head.next_seq as u64).sum();
     let bar = ProgressBar::new(events)
         .with_style(ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} events, {eta} left")?);
@@ -39,6 +30,7 @@ async fn rebuild(app: &App, only: Option<&str>) -> anyhow::Result<()> {
     for head in &heads {
         let differences =
             app.log.rebuild(head.tenant, Mode::Repair, &|replayed| bar.set_position(done + replayed)).await?;
+        summary::reset(&mut *app.log.db().await?, head.tenant).await?;
         done += head.next_seq as u64;
         repaired += differences.iter().map(|(_, rows)| rows).sum::<i64>();
         let repairs: String =

@@ -4,10 +4,11 @@ use axum::body::Body;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use events::access::{Answer, Conditions};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use crate::app::audit::Export;
 use crate::app::{Download, Fetch};
 use crate::storage::blobs::Payload;
 
@@ -91,6 +92,19 @@ pub fn respond(download: Download, disposition: Disposition) -> Response {
         set(header::CONTENT_TYPE, if is_script { "text/plain".to_owned() } else { content_type });
     }
     response
+}
+
+impl IntoResponse for Export {
+    fn into_response(self) -> Response {
+        let saved_as = content_disposition(Disposition::Attachment, &self.name);
+        let headers = [
+            (header::CONTENT_TYPE, self.content_type),
+            (header::CONTENT_DISPOSITION, &saved_as),
+            (header::CACHE_CONTROL, "no-store"),
+            (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        ];
+        (headers, Body::from_stream(self.bytes)).into_response()
+    }
 }
 
 /// Types that a browser shows without running anything as our origin. A sandbox would break its viewers.

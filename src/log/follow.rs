@@ -197,12 +197,7 @@ pub async fn set_position(
 }
 
 /// Empties a follower's tables for one tenant, and has it start again.
-pub(super) async fn restart(
-    db: &mut PgConnection,
-    tenant: TenantId,
-    follower: &str,
-    tables: &[&str],
-) -> Result<()> {
+pub async fn restart(db: &mut PgConnection, tenant: TenantId, follower: &str, tables: &[&str]) -> Result<()> {
     set_position(db, tenant, follower, 0).await?;
     for table in tables {
         let sql = format!("DELETE FROM {table} WHERE tenant_id = $1");

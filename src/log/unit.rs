@@ -61,6 +61,11 @@ impl Unit {
         self.head.tenant
     }
 
+    /// The seq that the next event gets.
+    pub fn next_seq(&self) -> i64 {
+        self.head.next_seq
+    }
+
     /// For queries of the views, which include what this unit has appended.
     pub fn db(&mut self) -> &mut PgConnection {
         &mut self.transaction

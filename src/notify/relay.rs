@@ -94,6 +94,11 @@ async fn to_readers<'a>(db: &mut PgConnection, row: &'a Row) -> Result<Vec<New<'
         Some(Audience::Recipient) => vec![in_turn(Kind::Link)],
         // A lane of its own, so that a code never waits behind the tenant's other mail.
         Some(Audience::One) => vec![New { lane: lane_beside(row), ..in_turn(Kind::Letter) }],
+        Some(Audience::Listed(count)) => {
+            let copy =
+                |place| New { reader: Some(uuid::Uuid::from_u128(place as u128)), ..in_turn(Kind::Letter) };
+            (0..count).map(copy).collect()
+        }
         Some(Audience::Admins) => {
             let admins = people::admins(db, row.tenant).await?.into_iter().filter(|admin| !admin.deactivated);
             admins.map(|admin| New { reader: Some(admin.id.0), ..in_turn(Kind::Letter) }).collect()

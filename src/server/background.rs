@@ -8,6 +8,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::app::App;
 use crate::app::reports::AnalyticsFollower;
+use crate::audit::tree::TreeFollower;
 use crate::log::follow::Follower;
 use crate::notify::{self, NatsSettings, Queue, Relay};
 use crate::working::deliveries::Channel;
@@ -29,6 +30,12 @@ impl Background {
     /// Starts what every serving node does.
     pub fn start_upkeep(&self) {
         self.follow(AnalyticsFollower);
+        self.follow(TreeFollower);
+        self.every(Duration::from_secs(3), "sign checkpoints", async |app| app.keep_checkpoints().await);
+        self.every(Duration::from_secs(1), "make search filters", async |app| {
+            app.make_search_filters().await
+        });
+        self.every(Duration::from_secs(3_600), "apply retention", async |app| app.apply_retention().await);
         self.every(App::TRANSFER_CHECK, "check transfers", async |app| app.cut_withdrawn_transfers().await);
         self.every(Duration::from_secs(5), "sweep uploads", async |app| app.sweep_uploads().await);
         if self.app.is_scanning() {

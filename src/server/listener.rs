@@ -88,6 +88,7 @@ pub async fn serve(listener: TcpListener, router: Router, app: Arc<App>, stop: C
         }
     }
     drop(listener);
+    app.stopping.cancel();
     connections.close();
     let _ = tokio::time::timeout(DRAIN_TIMEOUT, connections.wait()).await;
     hang_up_on_all.cancel();

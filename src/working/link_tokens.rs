@@ -40,6 +40,12 @@ pub async fn keep(pool: &PgPool, digest: Digest, tenant: TenantId, held: &Held) 
     .map(drop)
 }
 
+/// Ends the tokens of these sessions, since each holds its visitor's user agent.
+pub async fn forget(db: &mut sqlx::PgConnection, tenant: TenantId, sessions: &[Uuid]) -> sqlx::Result<()> {
+    let sql = "DELETE FROM link_tokens WHERE tenant_id = $1 AND (state ->> 'session')::uuid = ANY($2)";
+    sqlx::query(sql).bind(tenant.0).bind(sessions).execute(db).await.map(drop)
+}
+
 pub async fn find(pool: &PgPool, digest: Digest) -> sqlx::Result<Option<(TenantId, Held)>> {
     let sql = "SELECT tenant_id, state FROM link_tokens WHERE digest = $1 AND expires_at > now()";
     let row: Option<(Uuid, Json<Held>)> = sqlx::query_as(sql).bind(digest.0).fetch_optional(pool).await?;

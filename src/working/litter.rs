@@ -52,9 +52,16 @@ pub async fn note_deletions(db: &mut PgConnection, events: &[Recorded]) -> sqlx:
     Ok(())
 }
 
-/// Files that were deleted longer ago than `kept`.
+/// Files that were deleted longer ago than `kept`, and that no legal hold has covered since.
 pub async fn deleted_files(pool: &PgPool, kept: Duration) -> sqlx::Result<Vec<(Uuid, Uuid)>> {
     let sql = "SELECT tenant_id, id FROM deleted_files WHERE deleted_at <= now() - make_interval(secs => $1)
+               AND NOT EXISTS (
+                   WITH RECURSIVE line (id) AS (
+                       SELECT deleted_files.id
+                       UNION SELECT parent_id FROM line JOIN items USING (id) WHERE tenant_id = deleted_files.tenant_id
+                   )
+                   SELECT FROM line WHERE id IN (SELECT undeletable_ids(deleted_files.tenant_id))
+               )
                ORDER BY deleted_at LIMIT $2";
     sqlx::query_as(sql).bind(kept.as_secs_f64()).bind(BATCH).fetch_all(pool).await
 }

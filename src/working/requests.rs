@@ -5,6 +5,9 @@ use std::time::Duration;
 use events::{Digest, Sealed, TenantId};
 use sqlx::{PgConnection, PgPool};
 
+use crate::keyring::{Keyring, Purpose};
+
+pub const REPLIES: Purpose = Purpose("kept reply");
 /// How long a claim outlives the node that holds it.
 pub const HOLD: Duration = Duration::from_secs(15);
 
@@ -71,4 +74,25 @@ impl Request {
         let sql = "UPDATE requests SET reply = $3 WHERE tenant_id = $1 AND key = $2";
         sqlx::query(sql).bind(self.tenant.0).bind(self.key.0).bind(&reply.0).execute(pool).await.map(drop)
     }
+}
+
+/// Drops the kept replies that hold one of these texts. A repeat of their requests gets [`Claim::ReplyLost`].
+pub async fn forget(
+    pool: &PgPool,
+    keyring: &Keyring,
+    tenant: TenantId,
+    texts: &[String],
+) -> sqlx::Result<()> {
+    let sql = "SELECT key, reply FROM requests WHERE tenant_id = $1 AND reply IS NOT NULL";
+    let mut replies = sqlx::query_as::<_, (Vec<u8>, String)>(sql).bind(tenant.0).fetch(pool);
+    let mut keys = Vec::new();
+    while let Some((key, sealed)) = futures_util::TryStreamExt::try_next(&mut replies).await? {
+        let reply = keyring.open(REPLIES, &Sealed(sealed)).ok();
+        if reply.is_none_or(|reply| texts.iter().any(|text| reply.contains(text))) {
+            keys.push(key);
+        }
+    }
+    drop(replies);
+    let sql = "UPDATE requests SET reply = NULL, held_until = now() WHERE tenant_id = $1 AND key = ANY($2)";
+    sqlx::query(sql).bind(tenant.0).bind(keys).execute(pool).await.map(drop)
 }

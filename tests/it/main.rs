@@ -3,6 +3,7 @@
 pub mod support;
 
 mod api;
+mod audit;
 mod browser;
 mod compat;
 mod embedded;

@@ -6,13 +6,14 @@
 mod access;
 mod account;
 mod activity;
+mod checkpoint;
 mod endpoint;
 mod recipient;
 
 use events::input::Email;
 use events::tenant::Tenant;
 use events::user::User;
-use events::{Actor, Event, Recorded, Time};
+use events::{Actor, Event, Personal, Recorded, Time};
 
 use super::letter::Letter;
 use super::worker::obsolete;
@@ -28,6 +29,8 @@ pub enum Audience {
     Recipient,
     /// Each admin. [`Desk::reader`] says whose copy is being written.
     Admins,
+    /// Each of this many addresses that the event lists. [`Desk::listed`] says whose copy is being written.
+    Listed(usize),
 }
 
 pub fn audience(recorded: &Recorded) -> Option<Audience> {
@@ -37,6 +40,7 @@ pub fn audience(recorded: &Recorded) -> Option<Audience> {
         }
         Event::ShareCodeSent { .. } => Some(Audience::One),
         Event::UserInvited { .. } | Event::UserResetRequested { .. } => Some(Audience::One),
+        Event::AuditCheckpoint { mail_to, .. } => Some(Audience::Listed(mail_to.len())),
         Event::WebhookDisabled { .. } if recorded.actor == Actor::System => Some(Audience::Admins),
         _ => None,
     }
@@ -61,6 +65,9 @@ pub async fn write(app: &App, delivery: &Delivery) -> Result<Letter> {
         Event::UserResetRequested { token, expires_at, .. } => {
             account::reset(desk, &recorded, token, *expires_at).await
         }
+        Event::AuditCheckpoint { size, checkpoint, mail_to } => {
+            checkpoint::published(desk, desk.listed(mail_to), *size, checkpoint, recorded.at)
+        }
         Event::WebhookDisabled { cause } => endpoint::disabled(desk, &recorded, cause).await,
         _ => Err(obsolete("This version of Sharelog has no mail for the event.")),
     }
@@ -82,6 +89,11 @@ impl Desk<'_> {
     /// The user who gets this copy of a mail to [`Audience::Admins`].
     async fn reader(&self) -> Result<User> {
         self.get(self.delivery.reader.unwrap_or_default().into()).await
+    }
+
+    /// The address that gets this copy of a mail to [`Audience::Listed`].
+    fn listed<'a>(&self, addresses: &'a [Personal<Email>]) -> Option<&'a Email> {
+        addresses.get(self.delivery.reader?.as_u128() as usize)?.get()
     }
 
     async fn get<E: projections::Snapshot>(&self, id: E::Id) -> Result<E> {

@@ -4,7 +4,7 @@ use bytes::{BufMut, BytesMut};
 use chrono::{DateTime, Datelike, Timelike, Utc};
 
 /// A 32-bit field with this value means "see the zip64 field", so the value itself needs zip64 too.
-const MAX_32: u64 = u32::MAX as u64;
+pub const MAX_32: u64 = u32::MAX as u64;
 const MAX_16: u64 = u16::MAX as u64;
 
 const VERSION_PLAIN: u16 = 20;
@@ -12,7 +12,8 @@ const VERSION_ZIP64: u16 = 45;
 const MADE_ON_UNIX: u16 = 3 << 8 | VERSION_ZIP64;
 const FLAG_DESCRIPTOR: u16 = 1 << 3;
 const FLAG_UTF8: u16 = 1 << 11;
-const METHOD_STORED: u16 = 0;
+pub const METHOD_STORED: u16 = 0;
+pub const METHOD_DEFLATED: u16 = 8;
 const FILE_ATTRIBUTES: u32 = 0o100_644 << 16;
 const FOLDER_ATTRIBUTES: u32 = 0o040_755 << 16 | 0x10;
 
@@ -22,6 +23,8 @@ pub struct Record {
     pub name: String,
     pub modified: DateTime<Utc>,
     pub size: u64,
+    /// The size in the archive, if the content is compressed. Neither size is then known in advance.
+    pub deflated: Option<u64>,
     /// Where the local header starts.
     pub offset: u64,
     /// Known once the content has been read.
@@ -59,13 +62,13 @@ impl Record {
         out.put_slice(b"PK\x07\x08");
         out.put_u32_le(self.crc);
         let width = if self.is_large() { 8 } else { 4 };
-        out.put_uint_le(self.size, width);
+        out.put_uint_le(self.deflated.unwrap_or(self.size), width);
         out.put_uint_le(self.size, width);
     }
 
     pub fn put_central_header(&self, out: &mut BytesMut) {
         // With zip64 all three values move to its field: Info-ZIP misreads some of the shorter forms.
-        let wide = [self.size, self.size, self.offset];
+        let wide = [self.size, self.deflated.unwrap_or(self.size), self.offset];
         let narrow = |value: u64| if self.needs_zip64() { u32::MAX } else { value as u32 };
         let extra = self.extra_fields(if self.needs_zip64() { &wide } else { &[] });
         out.put_slice(b"PK\x01\x02");
@@ -81,7 +84,7 @@ impl Record {
     fn put_shared_fields(&self, out: &mut BytesMut, crc: u32, size: u32, extra: &[u8]) {
         out.put_u16_le(if self.needs_zip64() { VERSION_ZIP64 } else { VERSION_PLAIN });
         out.put_u16_le(if self.has_descriptor() { FLAG_UTF8 | FLAG_DESCRIPTOR } else { FLAG_UTF8 });
-        out.put_u16_le(METHOD_STORED);
+        out.put_u16_le(if self.deflated.is_some() { METHOD_DEFLATED } else { METHOD_STORED });
         out.put_u32_le(dos_time(self.modified));
         out.put_u32_le(crc);
         out.put_u32_le(size);
@@ -106,11 +109,11 @@ impl Record {
     }
 
     fn has_descriptor(&self) -> bool {
-        self.size > 0
+        self.size > 0 || self.deflated.is_some()
     }
 
     fn is_large(&self) -> bool {
-        self.size >= MAX_32
+        self.size >= MAX_32 || self.deflated.is_some()
     }
 
     fn needs_zip64(&self) -> bool {

@@ -5,6 +5,8 @@
 
 mod format;
 mod names;
+mod packer;
+mod reader;
 
 use std::{io, vec};
 
@@ -15,6 +17,8 @@ use futures_util::{StreamExt, TryStreamExt};
 
 use self::format::{Directory, Record};
 use self::names::Names;
+pub use self::packer::Packer;
+pub use self::reader::open_entry;
 
 /// Headers and small files are gathered into pieces of about this size.
 const PIECE: usize = 64 * 1024;
@@ -52,7 +56,7 @@ impl<T> Archive<T> {
                     None => continue,
                 },
             };
-            let record = Record { name, modified, size, offset, crc: 0 };
+            let record = Record { name, modified, size, deflated: None, offset, crc: 0 };
             offset += record.local_len();
             records.push(record);
             handles.push(handle);

@@ -41,6 +41,9 @@ async fn an_installation_moves_from_the_embedded_database_to_an_external_one_and
         let now = owner.read(&share.path).await;
         assert_eq!((text(&now["url"]), &now["download_count"]), (share.url.clone(), &json!(downloads)));
         assert_eq!(owner.get("/v1/audit/key").await.text(), checkpoint);
+        let origin = owner.get("/v1/audit/checkpoint").await.expect(200).text();
+        assert_eq!(origin.lines().next().unwrap().matches('/').count(), 2, "a restore starts a new origin");
+        node.cli(&["audit", "check"]).await;
         assert!(node.cli(&["rebuild"]).await.contains("wrong or missing: 0."));
         node.stop().await;
         node.cli(&["backup", &path(to)]).await;

@@ -1,0 +1,176 @@
+//! Which personal items an erasure blanks, and how its event accounts for them.
+
+use std::collections::HashSet;
+use std::net::IpAddr;
+
+use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use uuid::Uuid;
+
+use crate::access::Visitor;
+use crate::input::{self, Email};
+use crate::stored::Body;
+use crate::{Actor, PersonalValue, Rejection, ShareId};
+
+/// The events that have a [`Coverage`] in `data.erased`.
+pub const ERASING_TYPES: [&str; 2] = ["audit.erased", "audit.retention_applied"];
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Person {
+    Email(Email),
+    Ip(IpAddr),
+}
+
+impl Person {
+    pub fn parse(email: Option<&str>, ip: Option<&str>) -> Result<Self, Rejection> {
+        let is_given = |text: &&str| !text.trim().is_empty();
+        match (email.filter(is_given), ip.filter(is_given)) {
+            (Some(email), None) => Email::parse(email).map(Self::Email).map_err(Rejection::of("email")),
+            (None, Some(ip)) => input::address(ip).map(Self::Ip).map_err(Rejection::of("ip")),
+            _ => Err(Rejection::invalid("email", "give either email or ip")),
+        }
+    }
+
+    /// Each text by which a personal item can name this person.
+    pub fn spellings(&self) -> Vec<String> {
+        match self {
+            Self::Email(email) => vec![email.to_string()],
+            Self::Ip(ip) => vec![ip.to_string(), IpNet::from(*ip).to_string()],
+        }
+    }
+
+    pub fn is(&self, visitor: &Visitor) -> bool {
+        match self {
+            Self::Email(email) => visitor.email.as_ref() == Some(email),
+            Self::Ip(ip) => visitor.ip == *ip,
+        }
+    }
+}
+
+/// Whose items to blank.
+pub enum Selector {
+    Person {
+        person: Person,
+        /// The fingerprints under which the person gave their email. A request with the same link,
+        /// address and user agent is theirs too, such as the page fetch before they typed it.
+        devices: HashSet<Uuid>,
+    },
+    AllVisitors,
+}
+
+impl Selector {
+    /// The indexes of an event's items to blank. `values` has `null` for those already erased.
+    pub fn select(&self, body: &Body, values: &[Value]) -> Vec<usize> {
+        let present = || {
+            let items = body.personal.iter().zip(values).enumerate();
+            items.filter(|(_, (_, value))| !value.is_null())
+        };
+        let selected: Vec<usize> = present()
+            .filter(|(_, (item, value))| self.selects(body, &item.kind, value))
+            .map(|(index, _)| index)
+            .collect();
+        // All else in a visitor's own event, such as a comment, is what they wrote.
+        if matches!(body.actor, Actor::Visitor { .. }) && !selected.is_empty() {
+            return present().map(|(index, _)| index).collect();
+        }
+        selected
+    }
+
+    fn selects(&self, body: &Body, kind: &str, value: &Value) -> bool {
+        let Self::Person { person, devices } = self else { return kind == Visitor::KIND };
+        if kind == Visitor::KIND {
+            return Visitor::deserialize(value).is_ok_and(|visitor| {
+                person.is(&visitor)
+                    || visitor.email.is_none() && devices.contains(&visitor.fingerprint(link_of(body)))
+            });
+        }
+        // A user's address is their account, which offboarding ends.
+        !body.name.starts_with("user.")
+            && kind != String::KIND
+            && person.spellings().iter().any(|spelling| value == spelling)
+    }
+}
+
+/// The link of a visitor's event. A comment is in a stream of its own.
+fn link_of(body: &Body) -> ShareId {
+    ShareId::deserialize(&body.data["author"]["share_id"]).unwrap_or(body.stream.into())
+}
+
+/// The items that an erasure blanked, by their place in the log. It says nothing of their content.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Coverage {
+    /// The first and last seq of each run of events whose items of the kind `visitor` are gone.
+    pub visitors: Vec<(i64, i64)>,
+    /// The seq and index of each other item.
+    pub items: Vec<(i64, usize)>,
+}
+
+impl Coverage {
+    /// Items come in the log's order. `last_spared` is the latest earlier event that may still have a
+    /// visitor: a run never reaches across it.
+    pub fn add(&mut self, seq: i64, index: usize, kind: &str, last_spared: i64) {
+        match self.visitors.last_mut() {
+            _ if kind != Visitor::KIND => self.items.push((seq, index)),
+            Some((_, last)) if *last >= last_spared => *last = seq,
+            _ => self.visitors.push((seq, seq)),
+        }
+    }
+
+    pub fn covers(&self, seq: i64, index: usize, kind: &str) -> bool {
+        self.items.contains(&(seq, index))
+            || kind == Visitor::KIND
+                && self.visitors.iter().any(|(first, last)| (*first..=*last).contains(&seq))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::stored::Stored;
+    use crate::testing::Story;
+
+    fn selected(story: &Story, name: &str, email: Option<&str>, ip: Option<&str>) -> Vec<Value> {
+        let recorded = story.log.iter().find(|recorded| recorded.event.name() == name).unwrap();
+        let stored = Stored::write(recorded, || [0; 16]).unwrap();
+        let selector =
+            Selector::Person { person: Person::parse(email, ip).unwrap(), devices: HashSet::new() };
+        let values = stored.personal_values().unwrap();
+        selector
+            .select(&stored.body().unwrap(), &values)
+            .into_iter()
+            .map(|index| values[index].clone())
+            .collect()
+    }
+
+    #[test]
+    fn only_a_rule_that_is_exactly_the_person_goes() {
+        let story = Story::sharing(json!({
+            "name": "pat@example.com",
+            "allowed_emails": ["@example.com", "pat@example.com"],
+            "allowed_ips": ["203.0.113.0/24", "203.0.113.7"],
+        }));
+        assert_eq!(selected(&story, "share.created", Some("Pat@Example.com"), None), ["pat@example.com"]);
+        assert_eq!(selected(&story, "share.created", None, Some("::ffff:203.0.113.7")), ["203.0.113.7/32"]);
+        assert!(selected(&story, "share.created", None, Some("203.0.113.8")).is_empty());
+    }
+
+    #[test]
+    fn a_users_account_is_not_a_visit() {
+        assert!(selected(&Story::new(), "user.created", Some("owner@example.com"), None).is_empty());
+    }
+
+    #[test]
+    fn a_run_stops_at_an_event_that_is_spared() {
+        let mut coverage = Coverage::default();
+        for (seq, last_spared) in [(2, -1), (5, -1), (8, 6)] {
+            coverage.add(seq, 0, "visitor", last_spared);
+        }
+        coverage.add(8, 1, "text", 6);
+        assert_eq!(coverage, Coverage { visitors: vec![(2, 5), (8, 8)], items: vec![(8, 1)] });
+        assert!(coverage.covers(3, 0, "visitor") && coverage.covers(8, 1, "text"));
+        assert!(!coverage.covers(3, 0, "text") && !coverage.covers(6, 0, "visitor"));
+    }
+}

@@ -1,0 +1,225 @@
+//! How things stood at a past moment, by replaying their events up to it.
+
+use std::collections::{BTreeSet, HashMap};
+use std::net::IpAddr;
+
+use chrono::TimeDelta;
+use events::access::{SESSION_LIFETIME, Visitor};
+use events::input::Email;
+use events::item::{Item, MAX_DEPTH};
+use events::share::{Kind, Share, Status};
+use events::{Caller, Entity, Event, ItemId, Rejection, Scope, ShareId, TenantId, Time};
+use projections::Paging;
+use projections::shares::Listed;
+use sqlx::PgConnection;
+use uuid::Uuid;
+
+use super::search::BATCH;
+use crate::app::{App, ShareView};
+use crate::audit::search::{self, Criterion, Scan};
+use crate::log::read::{self, Order};
+use crate::{Result, clock};
+
+/// How many of a link's latest accesses are read to name its visitors.
+const MAX_ACCESSES: usize = 10_000;
+const ALL: usize = i32::MAX as usize;
+
+/// Who could reach a file at one moment.
+pub struct Exposure {
+    pub at: Time,
+    /// As it was then.
+    pub item: Item,
+    /// Newest first.
+    pub links: Vec<ExposingLink>,
+}
+
+pub struct ExposingLink {
+    /// As it was then.
+    pub share: ShareView,
+    /// Who had used it by then, the latest first.
+    pub visitors: Vec<LinkVisitor>,
+    /// False if the link had more accesses than were read. A search finds the others.
+    pub complete: bool,
+}
+
+/// One person, as the analytics count them. Their details are `null` once erased.
+#[derive(serde::Serialize, utoipa::ToSchema)]
+pub struct LinkVisitor {
+    pub email: Option<Email>,
+    #[schema(value_type = Option<String>)]
+    pub ip: Option<IpAddr>,
+    pub user_agent: Option<String>,
+    #[schema(value_type = String, format = DateTime)]
+    pub first_at: Time,
+    #[schema(value_type = String, format = DateTime)]
+    pub last_at: Time,
+    /// Of the link.
+    pub views: u64,
+    /// Of this file.
+    pub previews: u64,
+    /// Of this file, alone or in a zip.
+    pub downloads: u64,
+}
+
+/// A tenant's log as far as a moment.
+struct Past<'a> {
+    db: &'a mut PgConnection,
+    tenant: TenantId,
+    size: i64,
+}
+
+impl App {
+    /// A link's rules, counters and status just after the events of that moment.
+    pub async fn share_as_of(&self, caller: &Caller, id: ShareId, at: Time) -> Result<ShareView> {
+        self.share(caller, id).await?;
+        let mut db = self.log.db().await?;
+        let listed = Past::at(&mut db, caller.tenant, at).await?.share(id).await?;
+        self.view(caller, listed.ok_or(Rejection::NotFound("share at that time"))?, at)
+    }
+
+    /// Every link through which a file or folder could be reached at a moment, which is now unless given.
+    pub async fn exposure(&self, caller: &Caller, id: ItemId, at: Option<Time>) -> Result<Exposure> {
+        caller.require(Scope::AuditRead)?;
+        let (tenant, at) = (caller.tenant, at.unwrap_or_else(clock::now));
+        let mut db = self.log.db().await?;
+        let mut past = Past::at(&mut db, tenant, at).await?;
+        let lineage = past.lineage(id).await?;
+        let item = lineage.first().cloned().ok_or(Rejection::NotFound("file at that time"))?;
+        let mut links = Vec::new();
+        let targets = if item.deleted_at.is_none() { past.targets(&lineage).await? } else { Vec::new() };
+        let is_attachment = lineage.get(1).is_some_and(|parent| !parent.is_folder());
+        for target in targets {
+            for share in past.streams(vec!["share.created", "share.target_set"], target).await? {
+                let Some(listed) = past.share(share.into()).await? else { continue };
+                let serves_it = listed.share.target.id() == target
+                    && (!is_attachment || target == id || listed.share.rules.extras.attachments);
+                if serves_it && exposes(&listed, at) {
+                    let (visitors, complete) = past.visitors(listed.share.id, id).await?;
+                    links.push(ExposingLink { share: self.view(caller, listed, at)?, visitors, complete });
+                }
+            }
+        }
+        links.sort_by_key(|link| -link.share.share.seq);
+        Ok(Exposure { at, item, links })
+    }
+}
+
+fn exposes(Listed { share, usage, .. }: &Listed, at: Time) -> bool {
+    share.rules.kind != Kind::Upload
+        && match share.status(usage, at) {
+            Status::Active => true,
+            // A cap keeps newcomers out, and lets those who are in finish.
+            Status::Exhausted => usage.last_accessed_at.is_some_and(|last| at - last < SESSION_LIFETIME),
+            _ => false,
+        }
+}
+
+impl<'a> Past<'a> {
+    async fn at(db: &'a mut PgConnection, tenant: TenantId, at: Time) -> Result<Self> {
+        let size = search::count_before(db, tenant, at + TimeDelta::microseconds(1)).await?;
+        Ok(Self { db, tenant, size })
+    }
+
+    async fn share(&mut self, id: ShareId) -> Result<Option<Listed>> {
+        let mut changes = Scan::new(self.tenant, 0..self.size, vec![Criterion::ChangeTo(id.0)], Order::Asc);
+        let Some(share) = fold::<Share>(&changes.next(self.db, ALL).await?)? else { return Ok(None) };
+        let usage = search::usage_before(self.db, self.tenant, id, self.size).await?;
+        Ok(self.item(share.target.id()).await?.map(|target| Listed { share, usage, target }))
+    }
+
+    async fn item(&mut self, id: ItemId) -> Result<Option<Item>> {
+        let past = Paging { limit: ALL, cursor: Some(self.size) };
+        let mut rows = read::stream(self.db, self.tenant, id.0, &[], Order::Desc, past).await?.rows;
+        rows.reverse();
+        fold(&rows)
+    }
+
+    /// The item and the folders that it was in, nearest first.
+    async fn lineage(&mut self, id: ItemId) -> Result<Vec<Item>> {
+        let (mut lineage, mut next) = (Vec::new(), Some(id));
+        while let Some(id) = next.filter(|_| lineage.len() <= MAX_DEPTH)
+            && let Some(item) = self.item(id).await?
+        {
+            next = item.parent_id;
+            lineage.push(item);
+        }
+        Ok(lineage)
+    }
+
+    /// All that a link could have shared to reach an item: its lineage, and the collections that held it.
+    async fn targets(&mut self, lineage: &[Item]) -> Result<Vec<ItemId>> {
+        let mut targets = BTreeSet::new();
+        for item in lineage {
+            targets.insert(item.id);
+            for id in self.streams(vec!["collection.file_added"], item.id).await? {
+                let collection = self.item(id.into()).await?.filter(|found| found.deleted_at.is_none());
+                targets
+                    .extend(collection.filter(|found| found.member(item.id).is_some()).map(|found| found.id));
+            }
+        }
+        Ok(targets.into_iter().collect())
+    }
+
+    /// The streams with an event of one of these types that names the item.
+    async fn streams(&mut self, types: Vec<&'static str>, item: ItemId) -> Result<BTreeSet<Uuid>> {
+        let criteria = vec![Criterion::Types(types), Criterion::Names(item.0)];
+        let rows = Scan::new(self.tenant, 0..self.size, criteria, Order::Asc).next(self.db, ALL).await?;
+        Ok(rows.iter().map(|row| row.stream).collect())
+    }
+
+    async fn visitors(&mut self, share: ShareId, item: ItemId) -> Result<(Vec<LinkVisitor>, bool)> {
+        let types = Criterion::Types(vec!["share.viewed", "share.previewed", "share.downloaded"]);
+        let mut scan =
+            Scan::new(self.tenant, 0..self.size, vec![Criterion::Names(share.0), types], Order::Desc);
+        let (mut people, mut complete) = (HashMap::<Option<Uuid>, LinkVisitor>::new(), false);
+        for _ in 0..MAX_ACCESSES / BATCH {
+            let rows = scan.next(self.db, BATCH).await?;
+            for row in &rows {
+                let recorded = row.recorded()?;
+                let of_item = u64::from(row.stored.body.contains(&item.to_string()));
+                let (visitor, [views, previews, downloads]) = match &recorded.event {
+                    Event::ShareViewed { visitor, .. } => (visitor.get(), [1, 0, 0]),
+                    Event::SharePreviewed { visitor, .. } => (visitor.get(), [0, of_item, 0]),
+                    Event::ShareDownloaded { visitor, .. } => (visitor.get(), [0, 0, of_item]),
+                    _ => continue,
+                };
+                let session = events::access::Session::changed_by(&recorded).map(Uuid::from);
+                let person = people.entry(visitor.map(Visitor::identity).or(session));
+                let person = person.or_insert_with(|| LinkVisitor::last_seen(visitor, row.at));
+                person.first_at = row.at;
+                person.views += views;
+                person.previews += previews;
+                person.downloads += downloads;
+            }
+            complete = rows.len() < BATCH;
+            if complete {
+                break;
+            }
+        }
+        let mut people: Vec<_> = people.into_values().collect();
+        people.sort_by_key(|person| std::cmp::Reverse(person.last_at));
+        Ok((people, complete))
+    }
+}
+
+impl LinkVisitor {
+    fn last_seen(visitor: Option<&Visitor>, at: Time) -> Self {
+        Self {
+            email: visitor.and_then(|visitor| visitor.email.clone()),
+            ip: visitor.map(|visitor| visitor.ip),
+            user_agent: visitor.map(|visitor| visitor.user_agent.clone()),
+            first_at: at,
+            last_at: at,
+            views: 0,
+            previews: 0,
+            downloads: 0,
+        }
+    }
+}
+
+fn fold<E: Entity>(rows: &[read::Row]) -> Result<Option<E>> {
+    Ok(read::recorded(rows)?
+        .iter()
+        .filter(|recorded| E::changed_by(recorded).is_some())
+        .fold(None, E::evolve))
+}

@@ -1,0 +1,86 @@
+//! Legal holds.
+
+use events::audit::{Held, Hold, HoldFields};
+use events::item::Item;
+use events::share::Share;
+use events::{Caller, HoldId, Rejection, Scope};
+use projections::{Page, Paging, audit, items};
+
+use crate::Result;
+use crate::app::{App, new_id};
+use crate::log::Unit;
+
+impl App {
+    pub async fn place_hold(&self, caller: &Caller, fields: &HoldFields) -> Result<Hold> {
+        caller.require(Scope::TenantAdmin)?;
+        let (id, event): (HoldId, _) = (new_id(), fields.place()?);
+        let mut unit = self.begin(caller).await?;
+        // A deleted file can be held too, for the sake of its record.
+        match fields.held()? {
+            Held::Share(share) => drop(unit.get::<Share>(share).await?),
+            Held::File(file) => {
+                unit.find::<Item>(file)
+                    .await?
+                    .filter(|item| !item.is_folder())
+                    .ok_or(Rejection::NotFound("file"))?;
+            }
+            Held::Folder(folder) => {
+                unit.find(folder).await?.filter(Item::is_folder).ok_or(Rejection::NotFound("folder"))?;
+            }
+        }
+        unit.append(id, [event]).await?;
+        unit.commit_with(id).await
+    }
+
+    pub async fn release_hold(&self, caller: &Caller, id: HoldId) -> Result<Hold> {
+        caller.require(Scope::TenantAdmin)?;
+        let mut unit = self.begin(caller).await?;
+        let event = unit.get::<Hold>(id).await?.release();
+        unit.append(id, event).await?;
+        unit.commit_with(id).await
+    }
+
+    /// Those in force, newest first.
+    pub async fn holds(&self, caller: &Caller, paging: Paging) -> Result<Page<Hold>> {
+        caller.require(Scope::AuditRead)?;
+        Ok(audit::holds(&mut *self.log.db().await?, caller.tenant, paging).await?)
+    }
+}
+
+/// Refuses if the item, a folder above it or anything `inside` it is held.
+pub async fn check_deletion(unit: &mut Unit, item: &Item, inside: &[Item]) -> Result<()> {
+    let tenant = unit.tenant();
+    let held = audit::undeletable(unit.db(), tenant).await?;
+    let lineage = items::lineage(unit.db(), tenant, item.id).await?;
+    if lineage.iter().chain(inside).any(|item| held.contains(&item.id.0)) {
+        return Err(Hold::refusal(
+            "This cannot be deleted while a legal hold covers it, or something in it.",
+        )
+        .into());
+    }
+    Ok(())
+}
+
+/// Refuses to take an item out of a held folder, from where it could then be deleted. `to` is the new
+/// folder and those above it.
+pub async fn check_move(unit: &mut Unit, item: &Item, to: &[Item]) -> Result<()> {
+    let tenant = unit.tenant();
+    let held = audit::undeletable(unit.db(), tenant).await?;
+    let lineage = items::lineage(unit.db(), tenant, item.id).await?;
+    let is_left = |folder: &&Item| to.iter().all(|kept| kept.id != folder.id);
+    if lineage.iter().skip(1).filter(is_left).any(|folder| held.contains(&folder.id.0)) {
+        return Err(
+            Hold::refusal("This cannot leave its folder while a legal hold covers that folder.").into()
+        );
+    }
+    Ok(())
+}
+
+/// Refuses to take anything out of a held share or collection, by a new target or by removing a file.
+pub async fn check_not_held(unit: &mut Unit, id: uuid::Uuid) -> Result<()> {
+    let tenant = unit.tenant();
+    if audit::undeletable(unit.db(), tenant).await?.contains(&id) {
+        return Err(Hold::refusal("Nothing can be taken out of this while a legal hold covers it.").into());
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! The use cases of auditors and privacy officers.
+
+mod erasure;
+mod export;
+mod history;
+mod holds;
+mod proofs;
+mod search;
+
+pub use erasure::Erasure;
+pub use export::Export;
+pub use history::{ExposingLink, Exposure, LinkVisitor};
+pub(super) use holds::{check_deletion, check_move, check_not_held};
+pub use proofs::{Consistency, Inclusion};
+pub use search::Filter;
+
+use futures_util::StreamExt;
+use futures_util::stream::{self, BoxStream};
+use tokio::sync::mpsc;
+
+use crate::{Error, Result};
+
+/// Where a task puts what it makes for a slow reader.
+struct Outlet<T>(mpsc::Sender<Result<T>>);
+
+impl<T> Outlet<T> {
+    async fn send(&self, piece: T) {
+        // If the reader is gone, the task is about to be dropped.
+        let _ = self.0.send(Ok(piece)).await;
+    }
+}
+
+/// Runs a task for as long as its stream is read. Its failure is the stream's last item.
+fn produce<T: Send + 'static, F: Future<Output = Result<()>> + Send + 'static>(
+    task: impl FnOnce(Outlet<T>) -> F,
+) -> BoxStream<'static, Result<T>> {
+    let (sender, mut pieces) = mpsc::channel(1);
+    let mut task = tokio::spawn(task(Outlet(sender.clone())));
+    tokio::spawn(async move {
+        tokio::select! {
+            ended = &mut task => if let Err(error) = ended.map_err(Error::internal).flatten() {
+                tracing::warn!(%error, "an export broke off");
+                let _ = sender.send(Err(error)).await;
+            },
+            () = sender.closed() => task.abort(),
+        }
+    });
+    stream::poll_fn(move |context| pieces.poll_recv(context)).boxed()
+}

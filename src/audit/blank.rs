@@ -1,0 +1,81 @@
+//! Blanks personal items: in the log, and in all that was made from it.
+
+use std::collections::HashSet;
+
+use events::Entity;
+use events::access::Session;
+use events::audit::{Coverage, Selector};
+use projections::inline::{self, Erased};
+use uuid::Uuid;
+
+use super::summary;
+use crate::Result;
+use crate::log::Unit;
+use crate::log::read::Row;
+use crate::working::link_tokens;
+
+/// The shares and items under legal hold.
+pub struct Holds(pub HashSet<Uuid>);
+
+impl Holds {
+    pub fn protect(&self, row: &Row) -> bool {
+        let mut ids = summary::ids_in(&row.stored.body).filter_map(|id| id.parse::<Uuid>().ok());
+        !self.0.is_empty() && ids.any(|id| self.0.contains(&id))
+    }
+}
+
+#[derive(Default)]
+pub struct Blanked {
+    /// For the event that the caller must append.
+    pub coverage: Coverage,
+    pub events: usize,
+    /// How many events a hold kept as they were.
+    pub held: usize,
+}
+
+/// `rows` are in order, and were read in this unit. For [`Selector::AllVisitors`] they leave out no
+/// event with a visitor between the first and the last.
+pub async fn blank(unit: &mut Unit, rows: &[Row], selector: &Selector) -> Result<Blanked> {
+    let tenant = unit.tenant();
+    let holds = Holds(projections::audit::held_records(unit.db(), tenant).await?);
+    let (mut blanked, mut last_held) = (Blanked::default(), -1);
+    let (mut seqs, mut remains, mut erased) = (Vec::new(), Vec::new(), Vec::new());
+    for row in rows {
+        let (body, values) = (row.stored.body()?, row.stored.personal_values()?);
+        let selected = selector.select(&body, &values);
+        if selected.is_empty() {
+            continue;
+        }
+        if holds.protect(row) {
+            (blanked.held, last_held) = (blanked.held + 1, row.seq);
+            continue;
+        }
+        let last_spared = if matches!(selector, Selector::AllVisitors) { last_held } else { row.seq - 1 };
+        for &index in &selected {
+            blanked.coverage.add(row.seq, index, &body.personal[index].kind, last_spared);
+        }
+        seqs.push(row.seq);
+        remains.push(row.stored.personal_without(&selected));
+        let items = selected.iter().map(|&index| (body.personal[index].kind.clone(), values[index].clone()));
+        erased.push(Erased { recorded: row.recorded()?, items: items.collect() });
+    }
+    blanked.events = seqs.len();
+    if seqs.is_empty() {
+        return Ok(blanked);
+    }
+    sqlx::query(
+        "UPDATE events SET personal = $3[array_position($2, seq)] WHERE tenant_id = $1 AND seq = ANY($2)",
+    )
+    .bind(tenant.0)
+    .bind(&seqs)
+    .bind(remains)
+    .execute(unit.db())
+    .await?;
+    inline::forget(unit.db(), &erased).await?;
+    let sessions: Vec<Uuid> =
+        erased.iter().filter_map(|event| Session::changed_by(&event.recorded)).map(Uuid::from).collect();
+    link_tokens::forget(unit.db(), tenant, &sessions).await?;
+    summary::request(unit.db(), &seqs.iter().map(|seq| (tenant, *seq)).collect::<Vec<_>>()).await?;
+    unit.restart_analytics().await?;
+    Ok(blanked)
+}

@@ -1,0 +1,97 @@
+//! `sharelog audit`
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+use events::TenantId;
+
+use super::installation::{administer, chosen_heads};
+use super::verify::read_checkpoint;
+use crate::app::App;
+use crate::audit::check;
+use crate::audit::verify::Tally;
+use crate::log::rebuild::Mode;
+use crate::settings::Settings;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Compare the stored events with the signed tree, and the views with the events
+    Check {
+        /// Only this tenant, by name or id
+        #[arg(long, value_name = "NAME")]
+        tenant: Option<String>,
+        /// A checkpoint that was kept elsewhere, with which the log must begin; may be repeated
+        #[arg(long, value_name = "CHECKPOINT_FILE", requires = "tenant")]
+        since: Vec<PathBuf>,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// After the database was restored by other means than `restore`, let signing go on under new names
+    NewOrigin {
+        /// Only this tenant, by name or id
+        #[arg(long, value_name = "NAME")]
+        tenant: Option<String>,
+        /// Also build the tree again, and so accept stored events that are not the signed ones
+        #[arg(long, requires = "tenant")]
+        rehash: bool,
+        #[command(flatten)]
+        settings: Settings,
+    },
+}
+
+pub async fn run(command: Command) -> anyhow::Result<()> {
+    match command {
+        Command::Check { tenant, since, settings } => {
+            let read = |file: &PathBuf| Ok((file.display().to_string(), read_checkpoint(file)?));
+            let kept: Vec<_> = since.iter().map(read).collect::<anyhow::Result<_>>()?;
+            administer(settings, async |app| check_all(app, tenant.as_deref(), &kept).await).await
+        }
+        Command::NewOrigin { tenant, rehash, settings } => {
+            administer(settings, async |app| start_new_origins(app, tenant.as_deref(), rehash).await).await
+        }
+    }
+}
+
+pub(super) async fn start_new_origins(app: &App, only: Option<&str>, rehash: bool) -> anyhow::Result<()> {
+    for head in chosen_heads(app, only).await? {
+        let origin = app.start_new_origin(head.tenant, rehash).await?;
+        println!("The log of tenant {} goes on as {origin}.", head.tenant);
+    }
+    Ok(())
+}
+
+async fn check_all(app: &App, only: Option<&str>, kept: &[(String, String)]) -> anyhow::Result<()> {
+    let heads = chosen_heads(app, only).await?;
+    let mut failed = 0;
+    for head in &heads {
+        match check_tenant(app, head.tenant, kept).await {
+            Ok((Tally { events, erased, .. }, signed)) => println!(
+                "tenant {}: whole: {events} events, {signed} of them signed, {erased} personal items erased on the record",
+                head.tenant
+            ),
+            Err(fault) => {
+                failed += 1;
+                println!("tenant {}: FAILED: {fault:#}", head.tenant);
+            }
+        }
+    }
+    anyhow::ensure!(failed == 0, "{failed} of {} logs failed the check", heads.len());
+    Ok(())
+}
+
+async fn check_tenant(
+    app: &App,
+    tenant: TenantId,
+    kept: &[(String, String)],
+) -> anyhow::Result<(Tally, i64)> {
+    let checked = check::events(&mut *app.log.db().await?, &app.signer(), tenant, kept.to_vec()).await?;
+    let differences =
+        app.log.rebuild(tenant, Mode::Compare, &|_| {}).await.context("cannot replay the events")?;
+    let views: Vec<_> = differences.iter().map(|(view, rows)| format!("{rows} in {view}")).collect();
+    anyhow::ensure!(
+        views.is_empty(),
+        "rows of the views differ from the events: {}; `sharelog rebuild` repairs them",
+        views.join(", ")
+    );
+    Ok(checked)
+}

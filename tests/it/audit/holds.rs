@@ -1,0 +1,117 @@
+//! Legal holds.
+
+use serde_json::json;
+
+use super::{behind_the_servers_back, person, search, types, visit};
+use crate::support::{Server, text, until};
+
+#[tokio::test]
+async fn a_hold_blocks_deletion_and_erasure_until_it_is_released() {
+    let server = Server::start().await;
+    let owner = server.tenant("acme").await;
+    let outer = owner.folder("Outer", None).await;
+    let inner = owner.folder("Inner", Some(&outer)).await;
+    let file = owner.upload_into(&inner, "plan.pdf", "plan").await;
+    let share = owner.share(json!({ "folder_id": inner })).await;
+    let unrelated = owner.share_file("menu.pdf", "menu", json!({})).await;
+    let pat = person(&server, "203.0.113.7", "Firefox");
+    visit(&pat, &share, "pat@example.com").await;
+    visit(&pat, &unrelated, "pat@example.com").await;
+    let (erasure, file_route) = (json!({ "email": "pat@example.com" }), format!("/v1/files/{file}"));
+
+    for held in [json!({ "file_id": file }), json!({ "share_id": share.id }), json!({ "folder_id": outer })] {
+        let hold = owner.post("/v1/audit/holds", held.clone()).await.expect(201).json();
+        assert_eq!(owner.list("/v1/audit/holds").await, std::slice::from_ref(&hold));
+        let count = server.event_count().await;
+        for route in [&file_route, &format!("/v1/folders/{outer}")] {
+            owner.delete(route).await.expect_code(409, "legal_hold");
+        }
+        owner.post(&format!("{file_route}/purge"), json!({})).await.expect_code(409, "legal_hold");
+        if held.get("file_id").is_none() {
+            owner.patch(&file_route, json!({ "folder_id": null })).await.expect_code(409, "legal_hold");
+        }
+        owner.post("/v1/audit/erasures", erasure.clone()).await.expect_code(409, "legal_hold");
+        assert_eq!(server.event_count().await, count);
+        owner.delete(&format!("/v1/audit/holds/{}", text(&hold["id"]))).await.expect(204);
+    }
+    assert_eq!(
+        types(&search(&owner, &format!("type=hold.*&file_id={file}")).await),
+        ["hold.placed", "hold.released"]
+    );
+
+    let hold = json!({ "share_id": share.id, "reason": "Case 17" });
+    let route = format!(
+        "/v1/audit/holds/{}",
+        text(&owner.post("/v1/audit/holds", hold.clone()).await.expect(201).json()["id"])
+    );
+    let partly =
+        owner.post("/v1/audit/erasures", json!({ "email": "pat@example.com", "except_held": true })).await;
+    assert_eq!(partly.expect(200).json(), json!({ "erased": 3, "held": 3 }));
+    assert_eq!(owner.sessions(&share).await[0]["email"], "pat@example.com");
+    assert!(owner.sessions(&unrelated).await[0]["email"].is_null());
+    owner.delete(&format!("/v1/files/{}", text(&unrelated.json["file_id"]))).await.expect(204);
+
+    let (other, member) = tokio::join!(server.tenant("other"), server.colleague(&owner, "ann", "member"));
+    other.post("/v1/audit/holds", hold).await.expect(404);
+    other.delete(&route).await.expect(404);
+    member.delete(&route).await.expect(403);
+    owner.post("/v1/audit/holds", json!({ "file_id": file, "folder_id": inner })).await.expect(422);
+
+    owner.delete(&route).await.expect(204);
+    assert_eq!(
+        owner.post("/v1/audit/erasures", erasure).await.expect(200).json(),
+        json!({ "erased": 3, "held": 0 })
+    );
+    owner.delete(&file_route).await.expect(204);
+}
+
+#[tokio::test]
+async fn holds_and_exposure_reach_through_a_collection() {
+    let server = Server::start().await;
+    let owner = server.tenant("acme").await;
+    let file = owner.upload("plan.pdf", "plan").await;
+    let collection =
+        text(&owner.post("/v1/collections", json!({ "name": "Picks" })).await.expect(201).json()["id"]);
+    let membership = format!("/v1/collections/{collection}/files/{file}");
+    owner.put(&membership, json!({})).await.expect(204);
+    let share = owner.share(json!({ "collection_id": collection })).await;
+    let opened =
+        person(&server, "203.0.113.7", "Firefox").open(&share, json!({ "email": "pat@example.com" })).await;
+    opened.expect(200);
+    let exposure = format!("/v1/files/{file}/exposure");
+    assert_eq!(owner.read(&exposure).await["links"][0]["visitors"][0]["email"], "pat@example.com");
+
+    for held in [json!({ "file_id": file }), json!({ "share_id": share.id })] {
+        let hold = owner.post("/v1/audit/holds", held.clone()).await.expect(201).json();
+        owner.delete(&format!("/v1/files/{file}")).await.expect_code(409, "legal_hold");
+        owner.post("/v1/audit/erasures", json!({ "ip": "203.0.113.7" })).await.expect_code(409, "legal_hold");
+        if held.get("share_id").is_some() {
+            owner.delete(&membership).await.expect_code(409, "legal_hold");
+        }
+        owner.delete(&format!("/v1/audit/holds/{}", text(&hold["id"]))).await.expect(204);
+    }
+    owner.delete(&membership).await.expect(204);
+    assert_eq!(owner.read(&exposure).await["links"], json!([]));
+}
+
+#[tokio::test]
+async fn a_hold_keeps_the_bytes_of_a_file_that_was_just_deleted() {
+    let mut server = Server::start().await;
+    let owner = server.tenant("acme").await;
+    let (held, other) = (owner.upload("held.pdf", "held").await, owner.upload("other.pdf", "other").await);
+    for file in [&held, &other] {
+        owner.delete(&format!("/v1/files/{file}")).await.expect(204);
+    }
+    owner.post("/v1/audit/holds", json!({ "file_id": held })).await.expect(201);
+    let waiting = async |server: &Server| -> Vec<String> {
+        sqlx::query_scalar("SELECT id::text FROM deleted_files")
+            .fetch_all(server.database.pool())
+            .await
+            .unwrap()
+    };
+    until("both wait for removal", async || waiting(&server).await.len() == 2).await;
+    behind_the_servers_back(&server, "UPDATE deleted_files SET deleted_at = 'epoch'").await;
+    server.restart().await;
+    until("the other is removed", async || !waiting(&server).await.contains(&other)).await;
+    assert_eq!(waiting(&server).await, [held]);
+}
