@@ -5,7 +5,7 @@ use events::key::{FLUIDCLOUD_PREFIX, Key, NewKey};
 use events::share::Origin;
 use events::tenant::{self, Tenant};
 use events::user::{self, NoticePreferences, User};
-use events::{Actor, Caller, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
+use events::{Actor, Caller, Entity, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
 use projections::{Page, Paging, directory, people};
 
 use super::{App, new_id};
@@ -143,6 +143,15 @@ impl App {
             Err(_) => caller.require(Scope::AccountWrite).map(|()| Some(caller.user))?,
         };
         Ok(people::keys(&mut *self.log.db().await?, caller.tenant, whose, paging).await?)
+    }
+
+    pub async fn key(&self, caller: &Caller, id: KeyId) -> Result<Key> {
+        let key: Key = self.log.get(caller.tenant, id).await?;
+        if !caller.sees(key.user_id) {
+            return Err(Rejection::NotFound(Key::NOUN).into());
+        }
+        caller.require(if key.user_id == caller.user { Scope::AccountWrite } else { Scope::TenantRead })?;
+        Ok(key)
     }
 
     pub async fn revoke_key(&self, caller: &Caller, id: KeyId) -> Result<()> {

@@ -16,8 +16,27 @@ macro_rules! assets {
     ($($name:literal,)*) => { &[$(($name, include_str!(concat!("assets/", $name))),)*] };
 }
 
-const ASSETS: &[(&str, &str)] =
-    assets!["base.css", "drop-box.js", "icon.svg", "recipient.css", "recipient.js",];
+const ASSETS: &[(&str, &str)] = assets![
+    "base.css",
+    "console/chart.css",
+    "console/console.js",
+    "console/dialogs.js",
+    "console/dom.js",
+    "console/dropped.js",
+    "console/figures.css",
+    "console/forms.css",
+    "console/forms.js",
+    "console/frame.css",
+    "console/lists.css",
+    "console/live.js",
+    "console/panels.css",
+    "console/tus.js",
+    "console/uploads.js",
+    "drop-box.js",
+    "icon.svg",
+    "recipient.css",
+    "recipient.js",
+];
 
 /// One version for all, so that a script's relative imports are of its own release.
 static VERSION: LazyLock<String> = LazyLock::new(|| {

@@ -1,6 +1,7 @@
 //! Pages: those that recipients see, and the owner's console.
 
 mod assets;
+mod console;
 mod icon;
 mod layout;
 mod logo;
@@ -28,6 +29,7 @@ pub fn router(app: &Arc<App>) -> Router {
         .merge(logo::router())
         .merge(recipient::router(app))
         .merge(unsubscribe::router())
+        .merge(console::router(app))
 }
 
 pub async fn not_found(app: AppState, headers: HeaderMap) -> Response {

@@ -6,6 +6,7 @@ mod api;
 mod audit;
 mod browser;
 mod compat;
+mod console;
 mod embedded;
 mod links;
 mod log;

@@ -82,7 +82,10 @@ impl PolicyFields {
             allow_direct_links: self.allow_direct_links.unwrap_or(true),
         };
         if policy.default_expiry_days.zip(policy.max_expiry_days).is_some_and(|(usual, max)| usual > max) {
-            return Err(Rejection::invalid("default_expiry_days", "must not be more than max_expiry_days"));
+            return Err(Rejection::invalid(
+                "default_expiry_days",
+                "must not be more than the longest expiry",
+            ));
         }
         Ok(policy)
     }

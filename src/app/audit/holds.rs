@@ -3,7 +3,7 @@
 use events::audit::{Held, Hold, HoldFields};
 use events::item::Item;
 use events::share::Share;
-use events::{Caller, HoldId, Rejection, Scope};
+use events::{Caller, HoldId, ItemId, Rejection, Scope};
 use projections::{Page, Paging, audit, items};
 
 use crate::Result;
@@ -38,6 +38,12 @@ impl App {
         let event = unit.get::<Hold>(id).await?.release();
         unit.append(id, event).await?;
         unit.commit_with(id).await
+    }
+
+    /// A file or folder that the record names, even if it has been deleted.
+    pub async fn item_on_record(&self, caller: &Caller, id: ItemId) -> Result<Item> {
+        caller.require(Scope::AuditRead)?;
+        self.log.get(caller.tenant, id).await
     }
 
     /// Those in force, newest first.

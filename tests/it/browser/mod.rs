@@ -1,4 +1,5 @@
 //! Each test here runs a script of tests/browser in Chromium.
 
+mod console;
 mod extras;
 mod recipient;

@@ -6,6 +6,7 @@ mod overview;
 mod policy;
 mod quota;
 mod sign_in;
+mod sso;
 mod tickets;
 mod users;
 

@@ -1,0 +1,182 @@
+//! A link's rules, or who could reach a file, at a moment in the past.
+
+use axum::response::Response;
+use events::{ItemId, Rejection, Scope, ShareId, Time, input};
+use maud::{Markup, html};
+use projections::{Paging, shares};
+
+use super::page;
+use crate::app::ShareView;
+use crate::app::audit::{ExposingLink, LinkVisitor};
+use crate::web::console::desk::Desk;
+use crate::web::console::form::Form;
+use crate::web::console::shares::summary;
+use crate::web::console::ui::{self, icons, story};
+use crate::{Error, Result, clock, format};
+
+const CANDIDATES: usize = 15;
+const VISITORS_SHOWN: usize = 100;
+
+pub async fn show(desk: Desk, query: Form) -> Result<Response> {
+    desk.caller.require(Scope::AuditRead)?;
+    let Some(field) = ["share_id", "file_id"].into_iter().find(|field| query.ticked(field)) else {
+        return Ok(page(&desk, "As of", candidates(&desk, &query).await?));
+    };
+    let looking = async {
+        let at = desk.app.moment(&desk.caller, "at", query.given("at")).await?.unwrap_or_else(clock::now);
+        match field {
+            "share_id" => link(&desk, query.required(field)?, at).await,
+            _ => file(&desk, query.required(field)?, at).await,
+        }
+    };
+    let (query, answer) = match looking.await {
+        Ok(answer) => (query, answer),
+        Err(error @ Error::Rejected(_)) => (query.refused(error), html! {}),
+        Err(error) => return Err(error),
+    };
+    let label = format!("Moment, in {} time", desk.tenant.timezone.name().replace('_', " "));
+    let fields = html! {
+        div.filters.readable {
+            (query.hidden(field))
+            div.wide { (query.field("at", &label).kind("datetime-local")) }
+            button.button { (icons::CLOCK) "Look back" }
+        }
+    };
+    let content =
+        html! { form.stack action=(desk.href("/audit/as-of")) { (query.checked(fields)) } (answer) };
+    Ok(query.answer(page(&desk, "As of", content)))
+}
+
+async fn candidates(desk: &Desk, query: &Form) -> Result<Markup> {
+    let search = input::line(query.text("search"), 255).map_err(Rejection::of("search"))?;
+    let found = desk
+        .app
+        .shares(&desk.caller, shares::Filter { search, ..Default::default() }, Paging::first(CANDIDATES))
+        .await?;
+    let rows = html! {
+        @for view in &found.rows {
+            tr {
+                td.lead { (summary::title(desk, view)) }
+                td.muted { (desk.time(view.share.created_at)) }
+                td.tools {
+                    div {
+                        a.button href=(desk.href(format_args!("/audit/as-of?share_id={}", view.share.id))) {
+                            "Its rules"
+                        }
+                        a.button href=(desk.href(format_args!("/audit/as-of?file_id={}", view.target.id))) {
+                            "Its file's exposure"
+                        }
+                    }
+                }
+            }
+        }
+    };
+    let list = match found.rows.is_empty() {
+        true => ui::empty(
+            icons::SEARCH,
+            "No link found",
+            "Try other words, or press the shield beside a file in Files.",
+        ),
+        false => ui::table(&["Link", "Created", "_Look back at"], rows),
+    };
+    Ok(html! {
+        form.filters.readable role="search" action=(desk.href("/audit/as-of")) {
+            div.wide {
+                (query.field("search", "Find a link").kind("search").placeholder("Title, file or recipient"))
+            }
+            button.button { (icons::SEARCH) "Search" }
+        }
+        (ui::section("See a link's rules, or who could reach a file, at any past moment", html! {}, list))
+    })
+}
+
+/// `events` and `hold` are queries that name the link, file or folder.
+fn actions(desk: &Desk, events: String, hold: String) -> Markup {
+    html! {
+        a.button href=(desk.href(format_args!("/audit?{events}"))) { "All its events" }
+        @if desk.may(Scope::TenantAdmin) { (desk.opener(format_args!("/audit/holds/new?{hold}"), "Place a hold")) }
+    }
+}
+
+async fn link(desk: &Desk, id: ShareId, at: Time) -> Result<Markup> {
+    let view = desk.app.share_as_of(&desk.caller, id, at).await?;
+    let title = format!("On {}", format::time(at, desk.tenant.timezone));
+    let actions = actions(desk, format!("share_id={id}"), format!("share_id={id}"));
+    Ok(html! { div.readable { (ui::section(&title, actions, state(desk, &view))) } })
+}
+
+fn state(desk: &Desk, view: &ShareView) -> Markup {
+    html! {
+        div.stack.padded {
+            div.actions {
+                (summary::title(desk, view))
+                (summary::status(view.status))
+                span.muted {
+                    (format::count(view.usage.views, "view")) " and "
+                    (format::count(view.usage.downloads, "download")) " by then"
+                }
+            }
+            (summary::rules(desk, &view.share))
+        }
+    }
+}
+
+async fn file(desk: &Desk, id: ItemId, at: Time) -> Result<Markup> {
+    let exposure = desk.app.exposure(&desk.caller, id, Some(at)).await?;
+    let (item, links) = (&exposure.item, &exposure.links);
+    let hold = format!("{}_id={id}", if item.is_folder() { "folder" } else { "file" });
+    let verdict = html! {
+        p.padded.named {
+            (icons::of(item))
+            span {
+                strong { bdi { (item.name.as_str()) } }
+                @if item.deleted_at.is_some() { " had been deleted." }
+                @else if links.is_empty() { " could be reached through no link." }
+                @else { " could be reached through " (format::count(links.len() as u64, "link")) "." }
+            }
+        }
+    };
+    let title = format!("On {}", format::time(at, desk.tenant.timezone));
+    Ok(html! {
+        (ui::section(&title, actions(desk, format!("file_id={id}"), hold), verdict))
+        @for link in links { div.card { (state(desk, &link.share)) (visitors(desk, link, item.is_folder())) } }
+    })
+}
+
+fn visitors(
+    desk: &Desk,
+    ExposingLink { share, visitors, complete }: &ExposingLink,
+    of_folder: bool,
+) -> Markup {
+    let uses = if of_folder { &["#Zips"][..] } else { &["#Previews", "#Downloads"] };
+    let row = |visitor: &LinkVisitor| {
+        let seen = visitor.ip.map(|ip| events::access::Visitor {
+            email: visitor.email.clone(),
+            ip,
+            user_agent: visitor.user_agent.clone().unwrap_or_default(),
+        });
+        html! {
+            tr {
+                td.lead { (story::visitor(seen.as_ref())) }
+                (ui::figure("Views", visitor.views))
+                @if !of_folder { (ui::figure("Previews", visitor.previews)) }
+                (ui::figure(if of_folder { "Zips" } else { "Downloads" }, visitor.downloads))
+                td.muted { (desk.time(visitor.last_at)) }
+            }
+        }
+    };
+    html! {
+        @if !visitors.is_empty() {
+            (ui::table(&[&["Used by", "#Views"], uses, &["Last seen"]].concat(), html! {
+                @for visitor in visitors.iter().take(VISITORS_SHOWN) { (row(visitor)) }
+            }))
+        }
+        @if !complete || visitors.len() > VISITORS_SHOWN {
+            p.padded.muted {
+                "These are the latest. "
+                a href=(desk.href(format_args!("/audit?share_id={}", share.share.id))) { "Its events" }
+                " have them all."
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Erasing one visitor, and all of them after a while.
+
+use axum::response::Response;
+use events::audit::{Person, SettingsFields};
+use events::{Rejection, Scope};
+use maud::html;
+
+use super::page;
+use crate::app::audit::Erasure;
+use crate::web::console::desk::Desk;
+use crate::web::console::form::Form;
+use crate::web::console::ui::{self, Question};
+use crate::{Error, Result, format};
+
+const ROUTE: &str = "/audit/privacy";
+
+pub async fn show(desk: Desk, form: Form) -> Result<Response> {
+    let settings = desk.app.audit_settings(&desk.caller).await?;
+    let form = form.or_else(|| Form::default().with_each("retention_days", settings.retention_days));
+    let erase = html! {
+        @if desk.may(Scope::TenantAdmin) { (desk.opener("/audit/privacy/erase", "Erase a person")) }
+    };
+    let about = html! {
+        p.padded {
+            "An admin can erase a visitor's email address, IP address and browser from the whole record. "
+            "The events stay, and every proof still holds. "
+            a href=(desk.href("/audit?type=audit.erased")) { "See past erasures" }
+        }
+    };
+    let retention = html! {
+        (form.field("retention_days", "Erase visitors' details after this many days").kind("number").placeholder("Never")
+            .hint("What is older is erased soon after you save, unless a legal hold covers it. This cannot be undone."))
+    };
+    let content = html! {
+        div.stack.readable {
+            (ui::section("Erasure", erase, about))
+            (ui::section("Retention", html! {}, desk.admin_form(&form, "Save", retention)))
+        }
+    };
+    Ok(form.answer(page(&desk, "Privacy", content)))
+}
+
+pub async fn set_retention(desk: Desk, form: Form) -> Result<Response> {
+    let saving = async {
+        let fields = SettingsFields {
+            retention_days: Some(form.count("retention_days")?),
+            ..SettingsFields::default()
+        };
+        desk.app.change_audit_settings(&desk.caller, &fields).await
+    };
+    match saving.await {
+        Ok(_) => desk.done(ROUTE, "Saved."),
+        Err(error) => show(desk, form.refused(error)).await,
+    }
+}
+
+pub async fn ask(desk: Desk, form: Form) -> Result<Response> {
+    desk.caller.require(Scope::TenantAdmin)?;
+    let fields = html! {
+        (form.field("person", "Email address or IP address").required().autofocus())
+        (form.field("except_held", "If a legal hold covers some of their events, erase the others").tick())
+        p.notice.warn { "This cannot be undone." }
+    };
+    Ok(desk.ask(Question::new("Erase a person", "Erase", ROUTE).dangerous(), &form, fields))
+}
+
+pub async fn erase(desk: Desk, form: Form) -> Result<Response> {
+    let erasing = async {
+        desk.app.erase(&desk.caller, person(form.text("person"))?, form.ticked("except_held")).await
+    };
+    match erasing.await {
+        Ok(Erasure { erased, held }) => {
+            let kept = if held > 0 {
+                format!(" A legal hold kept {}.", format::count(held as u64, "event"))
+            } else {
+                String::new()
+            };
+            desk.done(ROUTE, format_args!("Erased from {}.{kept}", format::count(erased as u64, "event")))
+        }
+        Err(Error::Rejected(Rejection::Conflict { code: code @ "legal_hold", .. })) => {
+            let advice = "A legal hold covers some of this person's events, so nothing was erased. \
+                          Release the hold, or tick the box to erase the others.";
+            ask(desk, form.refused(Rejection::conflict(code, advice))).await
+        }
+        Err(error) => ask(desk, form.refused(error)).await,
+    }
+}
+
+fn person(text: &str) -> Result<Person, Rejection> {
+    let read = Person::parse(Some(text), None).or_else(|_| Person::parse(None, Some(text)));
+    read.map_err(|_| Rejection::invalid("person", "is neither an email address nor an IP address"))
+}

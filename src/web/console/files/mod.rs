@@ -1,0 +1,51 @@
+//! Files and folders.
+
+mod browse;
+mod change;
+
+use axum::extract::Request;
+use axum::response::Response;
+use axum::routing::{any, get};
+use events::ItemId;
+
+use super::desk::{Desk, href};
+use super::guard;
+use crate::Result;
+use crate::app::Fetch;
+use crate::app::uploads::Uploader;
+use crate::http::download::{Disposition, respond};
+use crate::http::extract::Path;
+use crate::http::tus::Endpoint;
+use crate::http::{AppState, Router};
+
+pub fn routes() -> Router {
+    Router::new()
+        .route("/console/files", get(browse::show))
+        .route("/console/files/new-folder", get(change::ask_folder).post(change::create_folder))
+        .route("/console/files/{id}/rename", get(change::ask_name).post(change::rename))
+        .route("/console/files/{id}/delete", get(change::confirm_deletion).post(change::delete))
+        .route("/console/files/{id}/download", get(download))
+        .route("/console/uploads", any(|app, request| upload(app, None, request)))
+        .route(
+            "/console/uploads/{id}",
+            any(|app, Path(id): Path<String>, request| upload(app, Some(id), request)),
+        )
+}
+
+/// The page that lists a folder, or the top.
+pub fn folder_route(folder: Option<ItemId>) -> String {
+    folder.map_or_else(|| "/files".to_owned(), |id| format!("/files?folder={id}"))
+}
+
+async fn download(desk: Desk, Path(id): Path<ItemId>, fetch: Fetch) -> Result<Response> {
+    Ok(respond(desk.app.read_file(&desk.caller, id, None, &fetch).await?, Disposition::Attachment))
+}
+
+async fn upload(app: AppState, name: Option<String>, request: Request) -> Response {
+    let (mut parts, body) = request.into_parts();
+    // It would let a GET, which needs no token, act as a DELETE.
+    parts.headers.remove("x-http-method-override");
+    let uploader = guard::caller(&app, &parts.headers).await.map(Uploader::Member);
+    let endpoint = Endpoint::new(&app, uploader, href(&app.urls, "/uploads"));
+    endpoint.answer(name.as_deref(), Request::from_parts(parts, body)).await
+}

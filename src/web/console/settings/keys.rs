@@ -1,0 +1,134 @@
+//! API keys.
+
+use axum::response::Response;
+use axum::routing::get;
+use events::key::{Key, NewKey};
+use events::policy::Policy;
+use events::{KeyId, Rejection, Scope, input};
+use maud::{Markup, html};
+
+use super::page;
+use crate::http::Router;
+use crate::http::extract::{Paged, Path};
+use crate::web::console::desk::{Desk, Names};
+use crate::web::console::form::Form;
+use crate::web::console::ui::{self, Question, Tone, expiry, icons};
+use crate::{Result, clock};
+
+const LIST: &str = "/settings/keys";
+const USUAL_DAYS: u32 = 90;
+
+pub fn routes() -> Router {
+    Router::new()
+        .route("/console/settings/keys", get(show))
+        .route("/console/settings/keys/new", get(ask_new).post(create))
+        .route("/console/settings/keys/{id}/revoke", get(confirm).post(revoke))
+}
+
+async fn show(desk: Desk, Paged(paging): Paged) -> Result<Response> {
+    let paging = ui::paging(paging);
+    let keys = desk.app.keys(&desk.caller, paging).await?;
+    let names = desk.names(keys.rows.iter().map(|key| key.user_id).collect()).await?;
+    let list = html! {
+        div #listing data-live {
+            @if keys.rows.is_empty() {
+                (ui::empty(
+                    icons::KEY,
+                    "No API keys yet",
+                    "Make one to use Sharelog from a script, or with the sharelog command.",
+                ))
+            } @else {
+                (ui::table(&["Key", "Status", "User", "Expires", "_Actions"], html! {
+                    @for key in &keys.rows { (row(&desk, key, &names)) }
+                }))
+            }
+            (desk.pager(paging, &keys))
+        }
+    };
+    Ok(page(
+        &desk,
+        "API keys",
+        ui::section("API keys", desk.main_opener("/settings/keys/new", "New key"), list),
+    ))
+}
+
+fn row(desk: &Desk, key: &Key, names: &Names) -> Markup {
+    let (name, is_valid) = (key.name.as_str(), key.is_valid(clock::now()));
+    let scopes: Vec<_> = key.scopes.iter().map(|scope| scope.name()).collect();
+    let (tone, status) = match (is_valid, key.revoked) {
+        (true, _) => (Tone::Good, "Active"),
+        (false, true) => (Tone::Bad, "Revoked"),
+        (false, false) => (Tone::Plain, "Expired"),
+    };
+    html! {
+        tr {
+            td.lead {
+                strong { bdi { (name) } }
+                span.hint {
+                    @if scopes.is_empty() { "All that the user's role allows" } @else { (scopes.join(", ")) }
+                }
+            }
+            td { (ui::badge(tone, status)) }
+            td.muted { bdi { (names.of(key.user_id)) } }
+            td.muted data-label="Expires" {
+                @if let Some(end) = key.expires_at { (desk.time(end)) } @else { "Never" }
+            }
+            td.tools {
+                @if is_valid && key.revoke(&desk.caller).is_ok() {
+                    div { (desk.tool(format_args!("{LIST}/{}/revoke", key.id), icons::TRASH, "Revoke", name)) }
+                }
+            }
+        }
+    }
+}
+
+async fn ask_new(desk: Desk, form: Form) -> Response {
+    let form = form.or_else(|| Form::default().with(expiry::FIELD, expiry::after(USUAL_DAYS)));
+    let scopes: Vec<_> = Scope::ALL
+        .iter()
+        .filter(|scope| desk.may(**scope))
+        .map(|scope| (scope.name(), scope.name()))
+        .collect();
+    let fields = html! {
+        div.pair {
+            (form.field("name", "Name").hint("What will use it.").required().autofocus())
+            (expiry::select(&form, &Policy::default(), None))
+        }
+        (form.ticks("scopes", "Scopes", &scopes))
+        p.hint { "With none ticked, the key can do all that you can." }
+    };
+    desk.ask(Question::new("New API key", "Create key", LIST), &form, fields)
+}
+
+async fn create(desk: Desk, form: Form) -> Response {
+    let making = async {
+        let end = expiry::read(&form)?.unwrap_or_default();
+        let expires_at =
+            input::expiry(&end, clock::now(), desk.tenant.timezone).map_err(Rejection::of(expiry::FIELD))?;
+        let key = NewKey { name: form.text("name").to_owned(), scopes: form.choices("scopes")?, expires_at };
+        desk.app.create_key(&desk.caller, key).await
+    };
+    match making.await {
+        Ok((_, text)) => {
+            desk.reveal("API key", &text, "Send it in the header \"Authorization: Bearer\".", LIST)
+        }
+        Err(error) => ask_new(desk, form.refused(error)).await,
+    }
+}
+
+async fn confirm(desk: Desk, Path(id): Path<KeyId>) -> Result<Response> {
+    let key = desk.app.key(&desk.caller, id).await?;
+    key.revoke(&desk.caller)?;
+    let warning = html! {
+        p {
+            "Whatever uses " strong { bdi { (key.name.as_str()) } }
+            " stops working at once. This cannot be undone."
+        }
+    };
+    Ok(desk.ask(Question::new("Revoke API key", "Revoke", LIST).dangerous(), &Form::default(), warning))
+}
+
+async fn revoke(desk: Desk, Path(id): Path<KeyId>) -> Result<Response> {
+    desk.app.revoke_key(&desk.caller, id).await?;
+    desk.done(LIST, "The key is revoked.")
+}

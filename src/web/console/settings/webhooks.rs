@@ -1,0 +1,240 @@
+//! Webhook endpoints, and what was sent to each.
+
+use axum::response::Response;
+use axum::routing::{get, post};
+use events::webhook::Webhook;
+use events::{Scope, WebhookId};
+use maud::{Markup, html};
+use uuid::Uuid;
+
+use super::page;
+use crate::app::webhooks::WebhookChange;
+use crate::http::Router;
+use crate::http::extract::{Paged, Path};
+use crate::web::console::desk::Desk;
+use crate::web::console::form::Form;
+use crate::web::console::ui::field::Choice;
+use crate::web::console::ui::{self, Question, Tone, delivery, icons};
+use crate::working::deliveries::{Delivery, Status};
+use crate::{Result, format};
+
+const LIST: &str = "/settings/webhooks";
+const SECRET: &str = "Signing secret";
+const STATUSES: [Choice; 4] = [("", "All"), ("pending", "Pending"), ("failed", "Failed"), ("sent", "Sent")];
+
+pub fn routes() -> Router {
+    Router::new()
+        .route("/console/settings/webhooks", get(list))
+        .route("/console/settings/webhooks/new", get(ask_new).post(create))
+        .route("/console/settings/webhooks/{id}", get(show))
+        .route("/console/settings/webhooks/{id}/edit", get(ask_change).post(change))
+        .route("/console/settings/webhooks/{id}/secret", get(confirm_rotation).post(rotate))
+        .route("/console/settings/webhooks/{id}/delete", get(confirm_deletion).post(delete))
+        .route("/console/settings/webhooks/{id}/test", post(test))
+        .route("/console/settings/webhooks/{id}/redeliver", post(redeliver_unsent))
+        .route("/console/settings/webhooks/{id}/redeliver/{delivery}", post(redeliver))
+}
+
+fn route(id: WebhookId) -> String {
+    format!("{LIST}/{id}")
+}
+
+fn status(endpoint: &Webhook) -> Markup {
+    if endpoint.disabled.is_some() { ui::badge(Tone::Warn, "Off") } else { ui::badge(Tone::Good, "On") }
+}
+
+fn subscriptions(endpoint: &Webhook) -> String {
+    if endpoint.events.is_empty() { "Every event".to_owned() } else { endpoint.events.join(", ") }
+}
+
+async fn list(desk: Desk) -> Result<Response> {
+    let endpoints = desk.app.webhooks(&desk.caller).await?;
+    let may_add = desk.may(Scope::TenantAdmin);
+    let add = html! { @if may_add { (desk.main_opener("/settings/webhooks/new", "Add webhook")) } };
+    let next =
+        if may_add { "Add one to have events posted to your own systems." } else { "An admin can add one." };
+    let rows = html! {
+        @for endpoint in &endpoints {
+            tr {
+                td.lead {
+                    a href=(desk.href(route(endpoint.id))) { (endpoint.url.as_str()) }
+                    span.hint { (subscriptions(endpoint)) }
+                }
+                td { (status(endpoint)) }
+                td.muted { (desk.time(endpoint.created_at)) }
+            }
+        }
+    };
+    let list = match endpoints.is_empty() {
+        true => ui::empty(icons::LINK, "No webhooks yet", next),
+        false => ui::table(&["Endpoint", "Status", "Added"], rows),
+    };
+    Ok(page(&desk, "Webhooks", ui::section("Webhooks", add, html! { div #listing data-live { (list) } })))
+}
+
+async fn show(desk: Desk, Path(id): Path<WebhookId>, Paged(paging): Paged, query: Form) -> Result<Response> {
+    let (endpoint, paging, here) = (desk.app.webhook(&desk.caller, id).await?, ui::paging(paging), route(id));
+    let sent = desk.app.webhook_deliveries(&desk.caller, id, query.choice("status")?, paging).await?;
+    let may_send = desk.may(Scope::TenantAdmin) && endpoint.disabled.is_none();
+    let actions = html! {
+        @if desk.may(Scope::TenantAdmin) {
+            (desk.command(format_args!("{here}/test"), "Send a test"))
+            (desk.opener(format_args!("{here}/edit"), "Edit"))
+            (desk.opener(format_args!("{here}/secret"), "New secret"))
+            a.button.danger href=(desk.href(format_args!("{here}/delete"))) data-dialog { "Delete" }
+        }
+    };
+    let facts = html! {
+        dl.facts.padded {
+            dt { "URL" } dd { (endpoint.url.as_str()) }
+            dt { "Events" } dd { (subscriptions(&endpoint)) }
+            dt { "Status" } dd { (status(&endpoint)) " " (endpoint.disabled.as_deref().unwrap_or_default()) }
+        }
+    };
+    let tools = html! {
+        @if may_send && sent.rows.iter().any(|call| call.status() != Status::Sent) {
+            (desk.command(format_args!("{here}/redeliver"), "Send all unsent now"))
+        }
+        (desk.switch("Status", "status", query.text("status"), &STATUSES))
+    };
+    let deliveries = html! {
+        @if sent.rows.is_empty() {
+            (ui::empty(icons::CLOCK, "No deliveries", "Each event that this endpoint subscribes to appears here."))
+        } @else {
+            (ui::table(&["Event", "Status", "Answer", "When", "_Actions"], html! {
+                @for call in &sent.rows { (row(&desk, call, may_send)) }
+            }))
+        }
+        (desk.pager(paging, &sent))
+    };
+    Ok(page(
+        &desk,
+        "Webhook",
+        html! { (ui::section("Endpoint", actions, facts)) (ui::section("Deliveries", tools, deliveries)) },
+    ))
+}
+
+fn row(desk: &Desk, call: &Delivery, may_send: bool) -> Markup {
+    html! {
+        tr {
+            td.lead { code { (call.event_type) } (delivery::trouble(desk, call)) }
+            td { (delivery::status(call.status())) }
+            td.muted {
+                @if let Some(last) = call.attempts.last() {
+                    @if let Some(status) = last.http_status { (status) } @else { "None" }
+                    " in " (last.duration_ms) " ms"
+                }
+            }
+            td.muted { (desk.time(call.created_at)) }
+            td.tools {
+                @if may_send {
+                    (desk.command(format_args!("{LIST}/{}/redeliver/{}", call.about, call.id), "Send again"))
+                }
+            }
+        }
+    }
+}
+
+fn fields(form: &Form) -> Markup {
+    html! {
+        (form.field("url", "URL").kind("url").placeholder("https://").required().autofocus())
+        (form.field("events", "Events").area().placeholder("Every event")
+            .hint("Types such as share.downloaded, or families such as share.*"))
+    }
+}
+
+async fn ask_new(desk: Desk, form: Form) -> Result<Response> {
+    desk.caller.require(Scope::TenantAdmin)?;
+    let form = form.or_else(Form::default);
+    Ok(desk.ask(Question::new("Add a webhook", "Add webhook", LIST), &form, fields(&form)))
+}
+
+async fn create(desk: Desk, form: Form) -> Result<Response> {
+    match desk.app.create_webhook(&desk.caller, form.text("url"), Some(&form.list("events"))).await {
+        Ok((endpoint, secret)) => Ok(desk.reveal(
+            SECRET,
+            &secret,
+            "Check each call's webhook-signature header with it.",
+            &route(endpoint.id),
+        )),
+        Err(error) => ask_new(desk, form.refused(error)).await,
+    }
+}
+
+async fn ask_change(desk: Desk, Path(id): Path<WebhookId>, form: Form) -> Result<Response> {
+    desk.caller.require(Scope::TenantAdmin)?;
+    let Webhook { url, events, disabled, .. } = desk.app.webhook(&desk.caller, id).await?;
+    let form = form.or_else(|| {
+        Form::default()
+            .with("url", url.as_str())
+            .with_lines("events", events)
+            .with_tick("on", disabled.is_none())
+            .noting_values()
+    });
+    let fields = html! { (fields(&form)) (form.field("on", "Send events to it").tick()) };
+    Ok(desk.ask(Question::new("Edit webhook", "Save changes", &route(id)), &form, fields))
+}
+
+async fn change(desk: Desk, Path(id): Path<WebhookId>, form: Form) -> Result<Response> {
+    let change = WebhookChange {
+        url: form.changed("url").then(|| form.text("url").to_owned()),
+        events: form.changed("events").then(|| Some(form.list("events"))),
+        disabled: form.changed("on").then(|| !form.ticked("on")),
+    };
+    match desk.app.change_webhook(&desk.caller, id, change).await {
+        Ok(_) => desk.done(route(id), "Saved."),
+        Err(error) => ask_change(desk, Path(id), form.refused(error)).await,
+    }
+}
+
+async fn confirm(desk: &Desk, id: WebhookId, question: Question<'_>, consequence: &str) -> Result<Response> {
+    desk.caller.require(Scope::TenantAdmin)?;
+    let endpoint = desk.app.webhook(&desk.caller, id).await?;
+    let words = html! { p { code { (endpoint.url.as_str()) } } p { (consequence) } };
+    Ok(desk.ask(question, &Form::default(), words))
+}
+
+async fn confirm_rotation(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
+    let consequence = "Calls are signed with both secrets for a day, and then with the new one alone.";
+    confirm(&desk, id, Question::new("New signing secret", "Make a new secret", &route(id)), consequence)
+        .await
+}
+
+async fn rotate(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
+    let (_, secret) = desk.app.rotate_webhook_secret(&desk.caller, id).await?;
+    Ok(desk.reveal(SECRET, &secret, "The old secret signs too for a day.", &route(id)))
+}
+
+async fn confirm_deletion(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
+    let consequence = "Nothing more is sent to it, not even what is pending.";
+    confirm(&desk, id, Question::new("Delete webhook", "Delete", &route(id)).dangerous(), consequence).await
+}
+
+async fn delete(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
+    desk.app.delete_webhook(&desk.caller, id).await?;
+    desk.done(LIST, "The webhook is deleted.")
+}
+
+async fn test(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
+    let failure = match desk.app.test_webhook(&desk.caller, id).await? {
+        Ok(reply) if reply.status.is_success() => {
+            return desk.done(route(id), format_args!("The endpoint answered {}.", reply.status));
+        }
+        Ok(reply) => html! { "The endpoint answered " (reply.status) ". " code { (reply.excerpt) } },
+        Err(error) => html! { (ui::capitalised(&error.to_string())) "." },
+    };
+    let content = html! {
+        div.stack { p.notice.bad { (failure) } footer.actions { a.button href=(desk.href(route(id))) { "Back" } } }
+    };
+    Ok(desk.panel("The test failed", &route(id), content))
+}
+
+async fn redeliver(desk: Desk, Path((id, call)): Path<(WebhookId, Uuid)>) -> Result<Response> {
+    desk.app.redeliver(&desk.caller, id, call).await?;
+    desk.done(route(id), "It is being sent again.")
+}
+
+async fn redeliver_unsent(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
+    let count = desk.app.redeliver_unsent(&desk.caller, id).await?;
+    desk.done(route(id), format_args!("Sending {} again.", format::count(count, "event")))
+}

@@ -1,0 +1,160 @@
+//! A link's access sessions and its history: the latest on its page, and all of them on their own.
+
+use std::collections::{BTreeSet, HashMap};
+
+use axum::response::Response;
+use events::access::{FileActivity, Session};
+use events::item::Item;
+use events::stored::Readable;
+use events::{ItemId, ShareId};
+use maud::{Markup, html};
+
+use crate::app::ShareView;
+use crate::app::reports::Sessions;
+use crate::http::extract::{Paged, Path};
+use crate::log::read::Order;
+use crate::web::console::desk::Desk;
+use crate::web::console::ui::{self, Tone, icons, story};
+use crate::{Result, format};
+
+const FILES_SHOWN: usize = 4;
+
+pub async fn all_sessions(desk: Desk, Path(id): Path<ShareId>, Paged(paging): Paged) -> Result<Response> {
+    let (view, paging) = (desk.app.share(&desk.caller, id).await?, ui::paging(paging));
+    let found = desk.app.share_sessions(&desk.caller, id, paging).await?;
+    let list = html! { (sessions(&desk, &found, usize::MAX)) (desk.pager(paging, &found.page)) };
+    Ok(subpage(&desk, &view, "Access sessions", list))
+}
+
+pub async fn all_history(desk: Desk, Path(id): Path<ShareId>, Paged(paging): Paged) -> Result<Response> {
+    let (view, paging) = (desk.app.share(&desk.caller, id).await?, ui::paging(paging));
+    let page = desk.app.share_events(&desk.caller, id, Order::Desc, paging).await?;
+    let table = history(&desk, &page.rows).await?;
+    Ok(subpage(&desk, &view, "History", html! { (table) (desk.pager(paging, &page)) }))
+}
+
+pub fn subpage(desk: &Desk, view: &ShareView, title: &str, list: Markup) -> Response {
+    let content = html! {
+        (desk.back(format_args!("/shares/{}", view.share.id), html! { bdi { (view.title()) } }))
+        (ui::heading(title, "Newest first.", html! {}))
+        div.card { (list) }
+    };
+    desk.page(&format!("{title} of {}", view.title()), content)
+}
+
+pub fn latest_sessions(desk: &Desk, found: &Sessions) -> Markup {
+    sessions(desk, found, FILES_SHOWN)
+}
+
+fn sessions(desk: &Desk, Sessions { page, items }: &Sessions, files_shown: usize) -> Markup {
+    if page.rows.is_empty() {
+        return ui::empty(
+            icons::EYE,
+            "Nobody has opened this link yet",
+            "Once it is sent, each visit appears here as it happens.",
+        );
+    }
+    let rows = html! {
+        @for session in &page.rows {
+            tr {
+                td.lead { (who(session)) }
+                td { (desk.time(session.started_at)) span.hint { (stay(session)) } }
+                td.whole {
+                    @for file in session.files.iter().rev().take(files_shown) { (touched(file, items)) }
+                    @if session.files.len() > files_shown {
+                        span.hint { "and " (session.files.len() - files_shown) " more" }
+                    }
+                    @if session.files.is_empty() { span.muted { "Opened no file" } }
+                }
+            }
+        }
+    };
+    ui::table(&["Who", "When", "Files"], rows)
+}
+
+fn who(session: &Session) -> Markup {
+    let Some(visitor) = session.visitor.get() else { return story::visitor(None) };
+    html! {
+        @if let Some(email) = &visitor.email {
+            strong { bdi { (email) } } " "
+            @if session.admission.email_verified {
+                (ui::badge(Tone::Good, "Verified"))
+            } @else {
+                span.muted.small { "(unverified)" }
+            }
+        } @else {
+            strong { "Anonymous" }
+        }
+        span.hint title=(visitor.user_agent) {
+            (visitor.ip) " · " (story::device_of(&visitor.user_agent))
+            @if session.admission.terms_sha256.is_some() { " · Accepted the terms" }
+        }
+    }
+}
+
+fn stay(session: &Session) -> String {
+    match (session.last_seen_at - session.started_at).num_minutes().unsigned_abs() {
+        0 => "Under a minute".to_owned(),
+        minutes @ 1..120 => format!("Over {}", format::count(minutes, "minute")),
+        minutes => format!("Over {}", format::count(minutes / 60, "hour")),
+    }
+}
+
+fn touched(file: &FileActivity, items: &HashMap<ItemId, Item>) -> Markup {
+    let item = items.get(&file.id);
+    let is_zip = item.is_some_and(Item::is_folder);
+    let deeds = [
+        file.uploaded.then(|| "uploaded".to_owned()),
+        (!file.pages.is_empty()).then(|| format!("saw {}", pages(&file.pages))),
+        (file.downloads > 0)
+            .then(|| format::count(file.downloads, if is_zip { "zip download" } else { "download" })),
+    ];
+    html! {
+        div {
+            bdi { (item.map_or("(gone)", |item| item.name.as_str())) }
+            span.hint { (ui::capitalised(&deeds.into_iter().flatten().collect::<Vec<_>>().join(" · "))) }
+        }
+    }
+}
+
+/// Such as `pages 1–3, 7`.
+fn pages(pages: &BTreeSet<u32>) -> String {
+    let all: Vec<_> = pages.iter().collect();
+    let runs = all.chunk_by(|page, next| **page + 1 == **next).map(|run| match run {
+        [first, .., last] => format!("{first}–{last}"),
+        _ => run[0].to_string(),
+    });
+    format!("page{} {}", if all.len() == 1 { "" } else { "s" }, runs.collect::<Vec<_>>().join(", "))
+}
+
+pub async fn history(desk: &Desk, events: &[Readable]) -> Result<Markup> {
+    let names = desk.names(story::users(events)).await?;
+    let rows = html! {
+        @for event in events {
+            @let seq = event.body.seq;
+            tr {
+                td.lead { (story::what(desk, event)) }
+                td { (story::who(&names, event)) }
+                td.muted { (desk.time(event.body.at)) }
+                td.tools {
+                    (desk.shortcut(
+                        format_args!("/receipts/{seq}"),
+                        icons::DOWNLOAD,
+                        "Receipt for event",
+                        &seq.to_string(),
+                    ))
+                }
+            }
+        }
+    };
+    Ok(ui::table(&["What", "Who", "When", "_Receipt"], rows))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn pages_that_follow_each_other_are_a_run() {
+        assert_eq!(super::pages(&[4].into()), "page 4");
+        assert_eq!(super::pages(&[1, 2, 3, 7, 9, 10].into()), "pages 1–3, 7, 9–10");
+    }
+}

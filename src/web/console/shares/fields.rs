@@ -1,0 +1,129 @@
+//! Between the share form's values and a share's fields.
+
+use events::input::Patch;
+use events::policy::{Policy, Requirement};
+use events::share::{Kind, NotifyFields, ShareFields, Topics};
+use events::user::User;
+use events::{Personal, Rejection};
+
+use super::topics;
+use crate::app::ShareView;
+use crate::web::console::form::Form;
+use crate::web::console::ui::{expiry, name_of};
+
+const USUAL_DAYS: u32 = 7;
+const MEGABYTE: f64 = 1e6;
+
+/// The form of a new link: it expires, and asks of visitors what the policy demands.
+pub fn defaults(policy: &Policy, owner: &User) -> Form {
+    let days =
+        policy.default_expiry_days.unwrap_or(USUAL_DAYS).min(policy.max_expiry_days.unwrap_or(u32::MAX));
+    Form::default()
+        .with("kind", "download")
+        .with(expiry::FIELD, expiry::after(days))
+        .with_tick("require_email", policy.demands_verified_email())
+        .with_lines("allowed_emails", policy.allowed_domains.iter().map(|rule| rule.as_str()))
+        .with_tick("allow_preview", true)
+        .with("notices", "usual")
+        .with_each("notify", topics::ticked(owner.notices.page_links))
+}
+
+pub fn password_hint(policy: &Policy) -> &'static str {
+    match policy.require {
+        Requirement::Password => "Your organisation requires one.",
+        Requirement::PasswordOrVerifiedEmail => "Required, unless visitors verify their email address.",
+        Requirement::Nothing | Requirement::VerifiedEmail => "",
+    }
+}
+
+pub fn of(view: &ShareView) -> Form {
+    let rules = &view.share.rules;
+    Form::default()
+        .with("kind", name_of(rules.kind))
+        .with("delivery", name_of(rules.delivery))
+        .with(expiry::FIELD, expiry::KEEP)
+        .with_each("slug", &view.slug)
+        .with_each("name", rules.name.as_ref().and_then(Personal::get))
+        .with_each("message", rules.message.as_ref().and_then(Personal::get))
+        .with_each("terms", rules.terms.as_ref().map(|terms| &terms.text))
+        .with_each("max_views", rules.max_views)
+        .with_each("max_downloads", rules.max_downloads)
+        .with_each("max_files", rules.max_files)
+        .with_each("max_file_size", rules.max_file_size.map(|bytes| bytes as f64 / MEGABYTE))
+        .with("allowed_extensions", rules.allowed_extensions.join(", "))
+        .with_lines("allowed_ips", rules.allowed_ips.iter().filter_map(Personal::get))
+        .with_lines(
+            "allowed_emails",
+            rules.allowed_emails.iter().filter_map(Personal::get).map(|rule| rule.as_str()),
+        )
+        .with_tick("require_email", rules.require_email)
+        .with_tick("watermark", rules.watermark)
+        .with_tick("allow_preview", !rules.hide_previews)
+        .with_each("notify", topics::ticked(rules.notify.topics))
+        .with_each("notify.email", rules.notify.email.as_ref().and_then(Personal::get))
+        .noting_values()
+}
+
+/// The fields that the user touched. Those that the page hides for the chosen kind count as empty.
+pub fn read(form: &Form) -> Result<ShareFields, Rejection> {
+    let kind: Kind = form.choice("kind")?.unwrap_or_default();
+    let is_upload = kind == Kind::Upload;
+    let text = |name| touched(form, name, form.owned(name));
+    let list = |name| touched(form, name, Some(form.list(name)));
+    let count = |name, applies: bool| match applies {
+        true => form.count(name).map(|count| touched(form, name, count)),
+        false => Ok(None),
+    };
+    let is_watermarked = kind == Kind::View && form.ticked("watermark");
+    Ok(ShareFields {
+        kind: form.changed("kind").then_some(kind),
+        delivery: form.choice("delivery")?.filter(|_| form.changed("delivery")),
+        published: form.ticked("draft").then_some(false),
+        password: if form.ticked("remove_password") {
+            Some(None)
+        } else {
+            form.all("password").next().map(|typed| Some(typed.to_owned()))
+        },
+        expires_at: expiry::read(form)?.map(Some),
+        slug: text("slug"),
+        name: text("name"),
+        message: text("message"),
+        terms: text("terms"),
+        max_views: count("max_views", true)?,
+        max_downloads: count("max_downloads", kind == Kind::Download)?,
+        max_files: count("max_files", is_upload)?,
+        max_file_size: if is_upload {
+            touched(form, "max_file_size", form.bytes("max_file_size", MEGABYTE)?)
+        } else {
+            None
+        },
+        allowed_extensions: list("allowed_extensions").filter(|_| is_upload),
+        allowed_ips: list("allowed_ips"),
+        allowed_emails: list("allowed_emails"),
+        require_email: touched(form, "require_email", Some(form.ticked("require_email"))),
+        watermark: (form.changed("watermark") || form.changed("kind")).then_some(Some(is_watermarked)),
+        allow_preview: touched(form, "allow_preview", Some(form.ticked("allow_preview")))
+            .filter(|_| kind == Kind::Download),
+        notify: notify(form).map(Some),
+        ..ShareFields::default()
+    })
+}
+
+fn touched<T>(form: &Form, name: &str, value: Option<T>) -> Patch<T> {
+    form.changed(name).then_some(value)
+}
+
+fn notify(form: &Form) -> Option<NotifyFields> {
+    let is_chosen =
+        form.text("notices") != "usual" && (form.changed("notify") || form.changed("notify.email"));
+    let Topics { view, download, upload, expiry, cap, guessing } = topics::read(form, "notify");
+    is_chosen.then(|| NotifyFields {
+        view,
+        download,
+        upload,
+        expiry,
+        cap,
+        guessing,
+        email: form.owned("notify.email"),
+    })
+}

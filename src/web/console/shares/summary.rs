@@ -1,0 +1,109 @@
+//! A link in a few words, wherever one is listed.
+
+use events::Personal;
+use events::share::{Delivery, Kind, Share, Status};
+use maud::{Markup, html};
+
+use crate::app::ShareView;
+use crate::format;
+use crate::web::console::desk::Desk;
+use crate::web::console::ui::{self, Tone, delivery, icons};
+use crate::working::deliveries;
+
+pub fn status(status: Status) -> Markup {
+    let tone = match status {
+        Status::Active => Tone::Good,
+        Status::Exhausted | Status::Disabled => Tone::Warn,
+        Status::Revoked => Tone::Bad,
+        Status::Draft | Status::Expired => Tone::Plain,
+    };
+    ui::badge(tone, ui::in_words(status.name()))
+}
+
+pub fn kind(share: &Share) -> &'static str {
+    match (share.rules.kind, share.rules.delivery) {
+        (Kind::Download, Delivery::Page) => "Download",
+        (Kind::Download, _) => "Direct link",
+        (Kind::View, _) => "View only",
+        (Kind::Upload, _) => "Upload",
+    }
+}
+
+/// The link's title, leading to its page, over what kind of link it is.
+pub fn title(desk: &Desk, view: &ShareView) -> Markup {
+    let (share, rules) = (&view.share, &view.share.rules);
+    let guards = [
+        (share.password.is_some(), "Password"),
+        (rules.require_email, "Verified email"),
+        (!rules.require_email && rules.asks_email(), "Listed emails"),
+        (!rules.allowed_ips.is_empty(), "Listed networks"),
+    ];
+    html! {
+        div.named {
+            (icons::of(&view.target))
+            div {
+                a href=(desk.href(format_args!("/shares/{}", share.id))) { bdi { (view.title()) } }
+                span.hint {
+                    (kind(share))
+                    @for (_, guard) in guards.iter().filter(|(applies, _)| *applies) { " · " (guard) }
+                    @if let Some(recipient) = recipient(share) { " · For " bdi { (recipient) } }
+                    @if let Some(mail) = view.mail.as_ref().filter(|mail| mail.status != deliveries::Status::Sent) {
+                        " " (delivery::status(mail.status))
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn recipient(share: &Share) -> Option<&str> {
+    Some(share.mailing.as_ref()?.recipient.get().map_or("(erased)", |email| email.as_str()))
+}
+
+pub fn expiry(desk: &Desk, share: &Share) -> Markup {
+    share.expires_at.map_or_else(|| html! { "Never" }, |end| desk.time(end))
+}
+
+pub fn warnings(view: &ShareView) -> Markup {
+    html! { @for warning in view.warnings() { p.notice.warn { (warning) } } }
+}
+
+/// Every rule that is set.
+pub fn rules(desk: &Desk, share: &Share) -> Markup {
+    let rules = &share.rules;
+    let words = |applies: bool, words: &str| applies.then(|| words.to_owned());
+    let facts = [
+        ("Password", Some(if share.password.is_some() { "Required" } else { "None" }.to_owned())),
+        ("Mailed to", recipient(share).map(str::to_owned)),
+        ("Email", words(rules.require_email, "Verified by a mailed code")),
+        ("Addresses", listed(&rules.allowed_emails, |rule| rule.as_str().to_owned())),
+        ("Networks", listed(&rules.allowed_ips, ToString::to_string)),
+        ("Terms", words(rules.terms.is_some(), "Must be accepted")),
+        ("View limit", rules.max_views.map(format::number)),
+        ("Download limit", rules.max_downloads.map(format::number)),
+        ("File limit", rules.max_files.map(format::number)),
+        ("Largest file", rules.max_file_size.map(format::size)),
+        ("File types", words(!rules.allowed_extensions.is_empty(), &rules.allowed_extensions.join(", "))),
+        ("Uploads", words(rules.allow_upload, "Allowed")),
+        ("Comments", words(rules.extras.comments, "Visitors read and write")),
+        ("Attachments", words(rules.extras.attachments, "Visitors download")),
+        ("Watermark", words(rules.watermark, "On")),
+        ("Previews", words(rules.kind == Kind::Download && rules.hide_previews, "Off")),
+    ];
+    html! {
+        dl.facts {
+            dt { "Kind" } dd { (kind(share)) }
+            dt { "Created" } dd { (desk.time(share.created_at)) }
+            dt { "Expires" } dd { (expiry(desk, share)) }
+            @for (name, fact) in facts { @if let Some(fact) = fact { dt { (name) } dd { (fact) } } }
+        }
+    }
+}
+
+fn listed<T>(entries: &[Personal<T>], text: impl Fn(&T) -> String) -> Option<String> {
+    const SHOWN: usize = 8;
+    let mut texts: Vec<_> =
+        entries.iter().take(SHOWN).map(|entry| entry.get().map_or("(erased)".to_owned(), &text)).collect();
+    texts.extend((entries.len() > SHOWN).then(|| format!("and {} more", entries.len() - SHOWN)));
+    (!texts.is_empty()).then(|| texts.join(", "))
+}

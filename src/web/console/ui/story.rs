@@ -1,0 +1,152 @@
+//! Events in words: what happened, and who did it.
+
+use std::collections::HashSet;
+
+use events::access::{Reason, Visitor};
+use events::stored::Readable;
+use events::{Actor, Time, UserId};
+use maud::{Markup, html};
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use super::in_words;
+use crate::app::reports::device;
+use crate::audit::entry::Entry;
+use crate::format;
+use crate::web::console::desk::{Desk, Names};
+
+/// Any other type reads well enough as its name.
+const TITLES: &[(&str, &str)] = &[
+    ("audit.checkpoint", "Checkpoint published"),
+    ("audit.erased", "Person erased"),
+    ("audit.exported", "Log exported"),
+    ("key.created", "API key created"),
+    ("key.revoked", "API key revoked"),
+    ("share.code_failed", "Wrong code entered"),
+    ("share.code_sent", "Code mailed"),
+    ("share.download_resumed", "Download resumed"),
+    ("share.downloaded", "Downloaded"),
+    ("share.exhausted", "Limit reached"),
+    ("share.expiring", "Expiry warning"),
+    ("share.expiry_set", "Expiry set"),
+    ("share.fetched", "Page fetched"),
+    ("share.password_set", "Password changed"),
+    ("share.previewed", "Previewed"),
+    ("share.refused", "Refused"),
+    ("share.rules_set", "Rules changed"),
+    ("share.slug_set", "Address changed"),
+    ("share.transfer_cut", "Transfer cut short"),
+    ("share.transfer_finished", "Transfer finished"),
+    ("share.uploaded", "Uploaded"),
+    ("share.viewed", "Opened"),
+    ("sign_in.ended", "Signed out"),
+    ("sign_in.failed", "Sign-in failed"),
+    ("sign_in.started", "Signed in"),
+];
+
+/// As much of an event as is told, whether it comes from a link's history or from a search.
+pub struct Happening<'a> {
+    name: &'a str,
+    actor: Actor,
+    data: &'a Value,
+    personal: &'a Map<String, Value>,
+}
+
+impl<'a> From<&'a Readable> for Happening<'a> {
+    fn from(Readable { body, personal }: &'a Readable) -> Self {
+        Self { name: &body.name, actor: body.actor, data: &body.data, personal }
+    }
+}
+
+impl<'a> From<&'a Entry> for Happening<'a> {
+    fn from(entry: &'a Entry) -> Self {
+        Self { name: &entry.r#type, actor: entry.actor, data: &entry.data, personal: &entry.personal }
+    }
+}
+
+pub fn title(name: &str) -> String {
+    TITLES.iter().find(|(of, _)| *of == name).map_or_else(|| in_words(name), |(_, title)| (*title).to_owned())
+}
+
+/// A refusal as the owner thinks of it. The visitor's wording is in `http::refusal`.
+pub fn reason(code: &str) -> String {
+    let words = match serde_json::from_value(code.into()) {
+        Ok(Reason::NotFound) => "Not published",
+        Ok(Reason::IpDenied) => "Network not allowed",
+        Ok(Reason::EmailDenied) => "Email address not allowed",
+        Ok(Reason::PasswordIncorrect) => "Wrong password",
+        Ok(Reason::TooManyGuesses) => "Too many wrong passwords",
+        Ok(Reason::CodeIncorrect) => "Wrong code",
+        Ok(Reason::SessionRequired) => "Skipped the landing page",
+        Ok(Reason::TermsRequired) => "Terms not accepted",
+        Ok(Reason::FileTypeDenied) => "File type not allowed",
+        _ => return in_words(code),
+    };
+    words.to_owned()
+}
+
+/// The one thing about an event that is worth a glance.
+fn gist(desk: &Desk, &Happening { name, data, personal, .. }: &Happening) -> Option<String> {
+    let named =
+        || ["name", "email", "url"].iter().find_map(|key| personal.get(*key)?.as_str()).map(str::to_owned);
+    match name {
+        "share.refused" | "share.exhausted" => data["reason"].as_str().map(reason),
+        "share.expiry_set" => Some(match Time::deserialize(&data["expires_at"]) {
+            Ok(end) => format::time(end, desk.tenant.timezone),
+            Err(_) => "Never".to_owned(),
+        }),
+        "share.previewed" if data["thumbnail"] == true => Some("Thumbnail".to_owned()),
+        "share.previewed" => Some(format!("Page {}", data["page"])),
+        "share.transfer_cut" | "share.transfer_finished" => {
+            data["sent"].as_u64().map(|sent| format!("{} sent", format::size(sent)))
+        }
+        _ => named().or_else(|| {
+            ["role", "method", "cause", "what"].iter().find_map(|key| data[key].as_str()).map(in_words)
+        }),
+    }
+}
+
+pub fn what<'a>(desk: &Desk, event: impl Into<Happening<'a>>) -> Markup {
+    let event = event.into();
+    html! {
+        strong { (title(event.name)) }
+        @if let Some(gist) = gist(desk, &event) { span.hint { bdi { (gist) } } }
+    }
+}
+
+pub fn users<'a>(events: impl IntoIterator<Item: Into<Happening<'a>>>) -> HashSet<UserId> {
+    let user = |event: Happening| match event.actor {
+        Actor::User { id, .. } => Some(id),
+        _ => None,
+    };
+    events.into_iter().map(Into::into).filter_map(user).collect()
+}
+
+pub fn who<'a>(names: &Names, event: impl Into<Happening<'a>>) -> Markup {
+    let Happening { actor, personal, .. } = event.into();
+    let seen = personal.get("visitor").map(|visitor| Visitor::deserialize(visitor).ok());
+    match (actor, seen) {
+        (Actor::User { id, key }, _) => html! {
+            bdi { (names.of(id)) }
+            @if key.is_some() { span.hint { "With an API key" } }
+        },
+        (_, Some(seen)) => visitor(seen.as_ref()),
+        (Actor::Visitor { .. }, None) => html! { "A visitor" },
+        (Actor::MailReader, None) => html! { "The reader of a mail" },
+        (Actor::Operator, None) => html! { "The operator" },
+        (Actor::System, None) => html! { "Sharelog" },
+    }
+}
+
+/// `None` is a visitor who was erased.
+pub fn visitor(visitor: Option<&Visitor>) -> Markup {
+    let Some(Visitor { email, ip, user_agent }) = visitor else { return html! { span.muted { "Erased" } } };
+    html! {
+        @if let Some(email) = email { bdi { (email) } } @else { (ip) }
+        span.hint title=(user_agent) { @if email.is_some() { (ip) " · " } (device_of(user_agent)) }
+    }
+}
+
+pub fn device_of(user_agent: &str) -> String {
+    device(user_agent).unwrap_or_else(|| "Unknown device".to_owned())
+}
