@@ -4,6 +4,8 @@ use super::installation::administer;
 use super::serve::stop_signal;
 use crate::embedded::Nats;
 use crate::notify::{self, NatsSettings, Queue};
+use crate::server::background::Background;
+use crate::server::scrape;
 use crate::settings::Settings;
 use crate::working::deliveries::Channel;
 
@@ -23,8 +25,11 @@ pub async fn run(Args { channel, settings }: Args) -> anyhow::Result<()> {
     };
     administer(settings, async |app| {
         let work = notify::deliver(app.clone(), Queue::new(nats, app.installation), &[channel], stop)?;
+        let background = Background::new(app);
+        scrape::start(app, &background)?;
         tracing::info!("the {} worker is running", channel.name());
         work.await;
+        background.stop().await;
         Ok(())
     })
     .await

@@ -27,6 +27,8 @@ const RECOVERY_PAUSE: Duration = Duration::from_secs(2);
 const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
 /// An older message has long been published again, so the stream stays small without workers too.
 const MESSAGE_LIFETIME: Duration = Duration::from_mins(2);
+/// A cluster never answers what it was asked during an election, so asking again is quicker than waiting.
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(2);
 const PREFETCH: usize = 32;
 
 pub struct Queue {
@@ -66,6 +68,22 @@ impl Queue {
         }
     }
 
+    /// Tries all that a server needs of NATS, on a stream of its own that it removes again.
+    pub async fn rehearse(settings: NatsSettings) -> Result<()> {
+        let connection = Self::new(settings, Uuid::new_v4()).connect().await?;
+        let round_trip = async {
+            let mut messages = connection.messages(Channel::Webhook).await?;
+            connection
+                .publish(Kind::Webhook, Pointer { tenant: Uuid::nil().into(), id: Uuid::nil() })
+                .await?;
+            let arrival = timeout(progress::LEASE, futures_util::TryStreamExt::try_next(&mut messages));
+            arrival.await.context("a message did not arrive")??.context("the consumer has ended").map(drop)
+        };
+        let tried = round_trip.await;
+        let removed = connection.jetstream.delete_stream(&connection.stream).await;
+        tried.and(removed.map(drop).context("cannot remove the trial stream"))
+    }
+
     /// Keeps a connection, and publishes what is due. It never returns.
     pub(super) async fn run(&self, log: &Log) {
         let servers = self.settings.describe();
@@ -101,7 +119,8 @@ impl Queue {
             }
             std::future::ready(())
         });
-        let jetstream = jetstream::new(options.connect(&self.settings.servers).await?);
+        let mut jetstream = jetstream::new(options.connect(&self.settings.servers).await?);
+        jetstream.set_timeout(REQUEST_TIMEOUT);
         let stream = format!("sharelog-{}", self.installation.simple());
         let config = stream::Config {
             name: stream.clone(),

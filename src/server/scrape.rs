@@ -38,8 +38,7 @@ async fn scrape(app: AppState) -> impl IntoResponse {
 
 /// These are the installation's, so every node reports the same.
 async fn backlogs(app: &App, page: &mut Page) -> Result<()> {
-    let mut db = app.log.db().await?;
-    let lags = follow::lags(&mut db).await?;
+    let lags = follow::lags(&mut *app.log.db().await?).await?;
     page.family("follower_lag_events", "gauge", "Events that a follower has yet to read, in all tenants.");
     for lag in &lags {
         page.sample(&[("follower", &lag.follower)], lag.events);
@@ -47,6 +46,16 @@ async fn backlogs(app: &App, page: &mut Page) -> Result<()> {
     page.family("follower_lag_seconds", "gauge", "The age of the oldest of those events.");
     for lag in &lags {
         page.sample(&[("follower", &lag.follower)], lag.seconds);
+    }
+
+    let channels = app.pending_deliveries().await?;
+    page.family("pending_deliveries", "gauge", "Mails and webhooks that have yet to be sent.");
+    for pending in &channels {
+        page.sample(&[("channel", pending.channel.name())], pending.count);
+    }
+    page.family("overdue_delivery_seconds", "gauge", "How long the oldest of them has been due.");
+    for pending in &channels {
+        page.sample(&[("channel", pending.channel.name())], pending.overdue_seconds);
     }
     Ok(())
 }

@@ -61,7 +61,9 @@ pub async fn run(Args { settings }: Args) -> anyhow::Result<()> {
         report("Public URL", async { services::public_url(&settings) }).await,
         report("Postgres", postgres::check(&settings)).await,
         report("Storage", services::storage(&settings)).await,
+        report("NATS", services::nats(&settings)).await,
         report("Mail", services::mail(&settings)).await,
+        report("Scanner", services::scanner(&settings)).await,
     ];
     match failures.iter().sum::<usize>() {
         0 => Ok(()),

@@ -1,12 +1,14 @@
 //! The checks of everything but Postgres.
 
+use futures_util::{StreamExt, stream};
 use object_store::ObjectStoreExt;
 use object_store::path::Path;
 use url::Host;
 
 use super::{Findings, OrFix, failure, ok, warning};
+use crate::embedded::{Nats, nats_server};
 use crate::keyring::random_text;
-use crate::notify::smtp::{Mailer, MailerSettings};
+use crate::notify::{self, NatsSettings, Queue};
 use crate::settings::{self, Settings};
 use crate::storage::store::Store;
 
@@ -62,15 +64,38 @@ pub async fn storage(settings: &Settings) -> Findings {
 pub async fn mail(settings: &Settings) -> Findings {
     let fix = "Check SHARELOG_SMTP_URL and SHARELOG_MAIL_FROM. A private authority's certificate goes \
                into SHARELOG_SMTP_CA_FILE.";
-    let mailer = Mailer::new(MailerSettings {
-        smtp_url: settings.smtp_url.as_deref(),
-        ca_file: settings.smtp_ca_file.as_deref(),
-        from: settings.mail_from.as_deref().unwrap_or("sharelog@localhost"),
-        folder: &settings.data_dir,
-    });
-    mailer.or_fix(fix)?.check().await.or_fix(fix)?;
+    notify::mailer(settings).or_fix(fix)?.check().await.or_fix(fix)?;
     Ok(vec![match settings.smtp_url {
         Some(_) => ok("the SMTP server answers, and takes the login if there is one"),
         None => warning("mail is saved in the data folder, and not sent", "Set SHARELOG_SMTP_URL."),
     }])
+}
+
+pub async fn nats(settings: &Settings) -> Findings {
+    let fix = "Check that nats-server runs with JetStream, the address and login in SHARELOG_NATS_URL, and that \
+               the cluster has as many servers as SHARELOG_NATS_REPLICAS.";
+    let nats = match (NatsSettings::external(settings).or_fix(fix)?, Nats::running(&settings.data_dir)) {
+        (Some(external), _) => external,
+        (None, Ok(embedded)) => NatsSettings::embedded(&embedded).or_fix(fix)?,
+        (None, Err(_)) => {
+            let program = nats_server().or_fix("Mail and webhooks need it.")?;
+            return Ok(vec![ok(format!("the server will start {}", program.display()))]);
+        }
+    };
+    nats.check().await.or_fix(fix)?;
+    let servers = nats.describe();
+    Queue::rehearse(nats).await.map_err(|error| format!("{servers}: {error:#}")).or_fix(fix)?;
+    Ok(vec![ok(format!("a message passed through JetStream at {servers}"))])
+}
+
+pub async fn scanner(settings: &Settings) -> Findings {
+    let Some(clamd) = settings.scanner() else {
+        return Ok(vec![ok("none is set, so files are not scanned")]);
+    };
+    let sample = stream::iter([Ok("sample".into())]).boxed();
+    clamd
+        .scan(6, sample)
+        .await
+        .or_fix("Check that clamd runs, and SHARELOG_CLAMD. Until then, new files are not served.")?;
+    Ok(vec![ok("clamd gave a verdict on a sample")])
 }
