@@ -1,8 +1,11 @@
 //! Adds to the generated OpenAPI document what holds for every route.
 
-use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
+use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn, PathItem};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
-use utoipa::openapi::{Content, OpenApi, Ref, ResponseBuilder, Server};
+use utoipa::openapi::{
+    Content, KnownFormat, ObjectBuilder, OpenApi, Ref, RefOr, Required, ResponseBuilder, SchemaFormat,
+    Server, Type,
+};
 use utoipa::{OpenApi as _, PartialSchema};
 
 use crate::app::Urls;
@@ -22,12 +25,13 @@ pub fn complete(routes: OpenApi, urls: &Urls) -> OpenApi {
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("api_key", bearer);
     document.security = Some(vec![SecurityRequirement::new("api_key", Vec::<String>::new())]);
-    for path in document.paths.paths.values_mut() {
+    for (route, path) in &mut document.paths.paths {
         path.post.iter_mut().filter(|post| post.security.is_none()).for_each(takes_idempotency_key);
-        [&mut path.get, &mut path.post, &mut path.put, &mut path.patch, &mut path.delete]
-            .into_iter()
-            .flatten()
-            .for_each(can_fail);
+        let PathItem { get, head, options, post, put, patch, delete, .. } = path;
+        [get, head, options, post, put, patch, delete].into_iter().flatten().for_each(|operation| {
+            can_fail(operation);
+            declare_path_parameters(operation, route);
+        });
     }
     document
 }
@@ -37,6 +41,25 @@ fn can_fail(operation: &mut Operation) {
     let response =
         ResponseBuilder::new().description("What went wrong.").content("application/problem+json", problem);
     operation.responses.responses.insert("default".to_owned(), response.build().into());
+}
+
+/// The generator knows only axum's own `Path`, so it misses those that ours reads.
+fn declare_path_parameters(operation: &mut Operation, route: &str) {
+    for name in route.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}')) {
+        let parameters = operation.parameters.get_or_insert_default();
+        if !parameters.iter().any(|known| matches!(known, RefOr::T(known) if known.name == name)) {
+            let schema = match name {
+                "seq" | "number" => u64::schema(),
+                _ => ObjectBuilder::new()
+                    .schema_type(Type::String)
+                    .format(Some(SchemaFormat::KnownFormat(KnownFormat::Uuid)))
+                    .into(),
+            };
+            let parameter =
+                ParameterBuilder::new().name(name).parameter_in(ParameterIn::Path).required(Required::True);
+            parameters.push(parameter.schema(Some(schema)).build().into());
+        }
+    }
 }
 
 fn takes_idempotency_key(operation: &mut Operation) {

@@ -14,6 +14,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use super::respell::{self, MOST_RESPELLINGS};
 use crate::storage::blobs::MAX_FILE_SIZE;
 use crate::{Error, Result};
 
@@ -124,7 +125,7 @@ pub fn from_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let bytes = events::input::as_utf8(bytes);
     let text = std::str::from_utf8(&bytes)
         .map_err(|_| Error::BrokenBody("The body is not UTF-8. Save it as UTF-8.".to_owned()))?;
-    let value: Value = serde_json::from_str(if text.trim().is_empty() { "{}" } else { text }).map_err(
+    let mut value: Value = serde_json::from_str(if text.trim().is_empty() { "{}" } else { text }).map_err(
         |error| match error.to_string() {
             cause if cause.starts_with("recursion limit") => {
                 Rejection::invalid("body", "nests more than 127 deep").into()
@@ -138,21 +139,39 @@ pub fn from_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     if let Some((field, _)) = value.as_object().into_iter().flatten().find(|(_, value)| holds_nul(value)) {
         return Err(nul_in(field));
     }
+    for _ in 0..MOST_RESPELLINGS {
+        match serde_path_to_error::deserialize(&value) {
+            Err(error)
+                if respell::in_json(&mut value, error.path(), &error.inner().to_string()).is_some() => {}
+            read => return read.map_err(blame),
+        }
+    }
     serde_path_to_error::deserialize(value).map_err(blame)
 }
 
 /// Reads the fields of a query string or a form that are `wanted` and not empty.
 pub fn from_form<T: DeserializeOwned>(bytes: &[u8], wanted: impl Fn(&str) -> bool) -> Result<T> {
-    let pairs: Vec<_> =
+    let mut pairs: Vec<_> =
         form_urlencoded::parse(bytes).filter(|(name, value)| wanted(name) && !value.is_empty()).collect();
     if let Some((field, _)) = pairs.iter().find(|(_, value)| value.contains('\0')) {
         return Err(nul_in(field));
     }
-    let kept = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
-    serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(form_urlencoded::parse(
-        kept.as_bytes(),
-    )))
-    .map_err(blame)
+    let mut respellings = 0..MOST_RESPELLINGS;
+    loop {
+        let kept = form_urlencoded::Serializer::new(String::new()).extend_pairs(&pairs).finish();
+        let fields = serde_urlencoded::Deserializer::new(form_urlencoded::parse(kept.as_bytes()));
+        let error = match serde_path_to_error::deserialize(fields) {
+            Ok(read) => return Ok(read),
+            Err(error) => error,
+        };
+        let (field, cause) = (error.path().to_string(), error.inner().to_string());
+        let refused =
+            pairs.iter_mut().find(|(name, _)| *name == field).filter(|_| respellings.next().is_some());
+        match refused.and_then(|(_, value)| Some((respell::choice(value, &cause)?, value))) {
+            Some((plain, value)) => *value = plain.into(),
+            None => return Err(blame(error)),
+        }
+    }
 }
 
 /// Postgres cannot store NUL in text, so it stops here.

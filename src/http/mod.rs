@@ -8,6 +8,7 @@ pub mod multipart;
 mod peer;
 pub mod problem;
 pub mod refusal;
+mod respell;
 pub mod tus;
 
 pub use peer::{Connection, Peer};

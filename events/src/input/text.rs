@@ -24,8 +24,12 @@ pub fn paragraphs(text: &str, max_chars: usize) -> Result<Option<String>, String
 pub fn file_name(text: &str) -> Result<String, String> {
     // A right-to-left override makes "gpj.exe" read as "exe.jpg".
     let reorders = |c: &char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let plain: String =
-        trim(text).nfc().filter(|c| !reorders(c)).map(|c| if c.is_control() { '_' } else { c }).collect();
+    let plain: String = trim(text)
+        .chars()
+        .filter(|c| !reorders(c))
+        .nfc()
+        .map(|c| if c.is_control() { '_' } else { c })
+        .collect();
     let parts: Vec<_> =
         plain.split(['/', '\\']).filter(|part| !matches!(trim(part), "" | "." | "..")).collect();
     let name = trim(&parts.join("_")).to_owned();

@@ -59,15 +59,17 @@ async fn input_as_people_send_it_makes_the_same_share() {
     let owner = server.tenant("acme").await;
     let file = owner.upload("a.txt", "a").await;
     let rules = |share: Value| {
-        ["name", "allowed_emails", "allowed_ips", "expires_at"].map(|field| share[field].clone())
+        ["name", "kind", "max_views", "allowed_emails", "allowed_ips", "expires_at"]
+            .map(|field| share[field].clone())
     };
     let clean = json!({
-        "file_id": file, "name": "Größe", "expires_at": "2090-06-30",
+        "file_id": file, "name": "Größe", "expires_at": "2090-06-30", "kind": "view", "max_views": 5,
         "allowed_emails": ["ann@example.com", "bo@example.com", "@example.org"], "allowed_ips": ["203.0.113.0/24"],
     });
     let expected = rules(owner.share(clean).await.json);
     let pasted = json!({
         "file_id": file.to_uppercase(), "name": " Größe\u{a0}", "expires_at": "30 June 2090 ",
+        "kind": " View", "max_views": 5.0,
         "allowed_emails": "\"Lee, Ann\" <Ann@Example.com>;\r\n BO@example.com , *@example.org;",
         "allowed_ips": " 203.0.113.9/24\n",
     });
@@ -76,6 +78,8 @@ async fn input_as_people_send_it_makes_the_same_share() {
     for body in [utf16(&marked), utf16(&pasted.to_string()), marked.into_bytes()] {
         assert_eq!(rules(owner.post_bytes("/v1/shares", body).await.expect(201).json()), expected);
     }
+    assert_eq!(owner.list("/v1/shares?kind=VIEW+&status=Active").await.len(), 4);
+    owner.post("/v1/shares", json!({ "file_id": file, "max_views": 5.5 })).await.expect(422);
     let legacy = owner.post_bytes("/v1/shares", *b"{\"name\": \"Gr\xf6\xdfe\"}").await.expect(400);
     assert!(legacy.text().contains("not UTF-8"));
 }
