@@ -18,6 +18,16 @@ enum Flow {
     Refused,
     Frozen,
     RepliesFrozen,
+    CutsCommits(Commit),
+}
+
+/// What becomes of a commit whose connection is cut.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Commit {
+    /// Postgres never gets it.
+    Lost,
+    /// Postgres gets it, and its client never hears.
+    Unconfirmed,
 }
 
 #[derive(Clone, Copy)]
@@ -66,6 +76,11 @@ impl Proxy {
         self.set(Flow::RepliesFrozen);
     }
 
+    /// Closes each connection to Postgres at its next COMMIT.
+    pub fn cut_commits(&self, fate: Commit) {
+        self.set(Flow::CutsCommits(fate));
+    }
+
     pub fn restore(&self) {
         self.set(Flow::Open);
     }
@@ -98,10 +113,11 @@ async fn relay(
     server.set_nodelay(true)?;
     let ((from_client, to_client), (from_server, to_server)) = (client.split(), server.split());
     let requests = pump(from_client, to_server, state.clone(), move |now| {
-        now.cuts == cuts && matches!(now.flow, Flow::Open | Flow::RepliesFrozen)
+        now.cuts == cuts && matches!(now.flow, Flow::Open | Flow::RepliesFrozen | Flow::CutsCommits(_))
     });
-    let replies =
-        pump(from_server, to_client, state.clone(), move |now| now.cuts == cuts && now.flow == Flow::Open);
+    let replies = pump(from_server, to_client, state.clone(), move |now| {
+        now.cuts == cuts && matches!(now.flow, Flow::Open | Flow::CutsCommits(_))
+    });
     tokio::select! {
         _ = state.wait_for(|now| now.cuts != cuts) => Ok(()),
         ended = futures_util::future::try_join(requests, replies) => ended.map(drop),
@@ -117,7 +133,15 @@ async fn pump(
     let mut buffer = vec![0; 64 << 10];
     loop {
         let length = from.read(&mut buffer).await?;
-        state.wait_for(&passes).await.map(drop).map_err(io::Error::other)?;
+        let flow = state.wait_for(&passes).await.map_err(io::Error::other)?.flow;
+        if let Flow::CutsCommits(fate) = flow
+            && buffer[..length].windows(6).any(|word| word == b"COMMIT")
+        {
+            if fate == Commit::Unconfirmed {
+                to.write_all(&buffer[..length]).await?;
+            }
+            return Err(io::ErrorKind::ConnectionAborted.into());
+        }
         if length == 0 {
             return to.shutdown().await;
         }
