@@ -2,5 +2,6 @@
 
 mod details;
 mod files;
+mod fuzz;
 mod shares;
 mod uploads;

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 
 use events::Event;
 
-const MARK: &str =
-    "<!-- The rest is made from events/src/catalog.rs by: UPDATE_DOCS=1 scripts/test events_page -->\n";
+const MARK: &str = "<!-- The rest is made from events/src/catalog.rs by: scripts/regenerate -->\n";
 
 fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
@@ -39,10 +38,10 @@ fn catalog() -> String {
 fn the_events_page_lists_every_type() {
     let page = fs::read_to_string(path("docs/events.md")).unwrap();
     let current = format!("{}{MARK}{}", page.split_once(MARK).unwrap().0, catalog());
-    if std::env::var_os("UPDATE_DOCS").is_some() {
+    if std::env::var_os("REGENERATE").is_some() {
         return fs::write(path("docs/events.md"), current).unwrap();
     }
-    assert!(page == current, "docs/events.md is out of date; run: UPDATE_DOCS=1 scripts/test events_page");
+    assert!(page == current, "docs/events.md is out of date; run scripts/regenerate");
 }
 
 #[test]

@@ -92,7 +92,7 @@ async fn after_an_erasure_a_dump_holds_no_trace_and_every_proof_still_holds() {
 }
 
 /// Moves the whole log into the past, and has all that was made from it made anew.
-async fn age_the_log(server: &mut Server, days: u32) {
+pub async fn age_the_log(server: &mut Server, days: u32) {
     server.stop().await;
     let sql = format!(
         r#"UPDATE events SET at = at - interval '{days} days';

@@ -12,6 +12,7 @@ mod tampering;
 
 use std::path::{Path, PathBuf};
 
+pub use erasure::age_the_log;
 use serde_json::{Value, json};
 use sqlx::AssertSqlSafe;
 

@@ -41,6 +41,9 @@ async fn doctor_names_the_one_thing_that_is_broken_and_its_fix() {
         ),
         ("Postgres", format!("--secret-key={}", SecretKey::generate()), "same value on every node"),
         ("Storage", format!("--storage-url={}/files", file.display()), "must be writable"),
+        ("NATS", format!("--nats-url=nats://a:hunter2@{nobody}"), "Check that nats-server runs"),
+        ("NATS", "--nats-replicas=3".to_owned(), "non-clustered"),
+        ("Scanner", format!("--clamd=tcp://{nobody}"), "Check that clamd runs"),
         ("Mail", format!("--smtp-url=smtp://a:hunter2@{nobody}"), "Check SHARELOG_SMTP_URL"),
     ] {
         let found = failure(&server, subject, &flag).await;

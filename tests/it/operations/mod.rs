@@ -3,10 +3,13 @@
 mod backup;
 mod cleanup;
 mod doctor;
+mod kept_backups;
 mod limits;
+mod metrics;
 mod outages;
 #[cfg(target_os = "linux")]
 mod package;
+mod s3;
 mod secrets;
 mod settings;
 

@@ -81,7 +81,7 @@ async fn the_most_verbose_log_is_json_and_holds_no_secret() {
         log.lines().filter(|line| !line.starts_with("Sharelog is") && !line.starts_with("It has no"));
     let entries: Vec<Value> = logged.map(|line| serde_json::from_str(line).expect(line)).collect();
     assert!(
-        entries.iter().any(|entry| entry["route"] == "/s/{token}/open" && entry["status"] == 401),
+        entries.iter().any(|entry| entry["route"] == "/s/{name}/open" && entry["status"] == 401),
         "{log}"
     );
     assert!(entries.iter().any(|entry| entry["level"] == "ERROR" && entry["error"].is_string()), "{log}");
