@@ -2,6 +2,7 @@
 
 mod bearer_tokens;
 mod branding;
+mod fixtures;
 mod overview;
 mod policy;
 mod quota;
@@ -9,6 +10,7 @@ mod sign_in;
 mod sso;
 mod tickets;
 mod users;
+mod walk;
 
 use serde_json::{Value, json};
 
