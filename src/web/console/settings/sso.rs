@@ -73,7 +73,7 @@ async fn show(desk: Desk, form: Form) -> Result<Response> {
         }
     };
     let content = html! {
-        div.readable {
+        div.stack.readable {
             @if provider.is_some() { (ui::section("Single sign-on is on", off, status)) }
             (ui::section("Provider", html! {}, desk.admin_form(&form, "Check and save", fields)))
         }
