@@ -154,6 +154,7 @@ test("links are mailed, found, edited and revoked together", async () => {
   await field(dialog, "Watermark").check();
   await inspect(page, "console-edit");
   await done(page, button(dialog, "Save changes"));
+  await page.locator(".facts").getByText("30 Jun 2099, 23:59 UTC").waitFor();
   const [left, ...others] = (await api("GET", "/v1/shares?status=active")).data;
   assert.deepEqual(
     [left.recipient, left.kind, left.watermark, left.expires_at, others],

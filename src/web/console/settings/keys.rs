@@ -71,7 +71,7 @@ fn row(desk: &Desk, key: &Key, names: &Names) -> Markup {
             td { (ui::badge(tone, status)) }
             td.muted { bdi { (names.of(key.user_id)) } }
             td.muted data-label="Expires" {
-                @if let Some(end) = key.expires_at { (desk.time(end)) } @else { "Never" }
+                @if let Some(end) = key.expires_at { (desk.deadline(end)) } @else { "Never" }
             }
             td.tools {
                 @if is_valid && key.revoke(&desk.caller).is_ok() {

@@ -106,7 +106,7 @@ impl Editor<'_> {
     fn fields(&self) -> Markup {
         let Self { desk, form, item, share } = *self;
         let present = share.map(|share| {
-            share.expires_at.map_or("Never".to_owned(), |end| format::time(end, desk.tenant.timezone))
+            share.expires_at.map_or("Never".to_owned(), |end| format::deadline(end, desk.tenant.timezone))
         });
         html! {
             (form.hidden("item"))

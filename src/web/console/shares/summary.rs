@@ -61,7 +61,7 @@ fn recipient(share: &Share) -> Option<&str> {
 }
 
 pub fn expiry(desk: &Desk, share: &Share) -> Markup {
-    share.expires_at.map_or_else(|| html! { "Never" }, |end| desk.time(end))
+    share.expires_at.map_or_else(|| html! { "Never" }, |end| desk.deadline(end))
 }
 
 pub fn warnings(view: &ShareView) -> Markup {

@@ -129,6 +129,10 @@ impl Desk {
         html! { time datetime=(time.to_rfc3339()) { (format::time(time, self.tenant.timezone)) } }
     }
 
+    pub fn deadline(&self, end: Time) -> Markup {
+        html! { time datetime=(end.to_rfc3339()) { (format::deadline(end, self.tenant.timezone)) } }
+    }
+
     /// A button that opens a page in a dialog.
     pub fn opener(&self, route: impl Display, label: impl Render) -> Markup {
         html! { a.button href=(self.href(route)) data-dialog { (label) } }

@@ -92,7 +92,7 @@ fn gist(desk: &Desk, &Happening { name, data, personal, .. }: &Happening) -> Opt
     match name {
         "share.refused" | "share.exhausted" => data["reason"].as_str().map(reason),
         "share.expiry_set" => Some(match Time::deserialize(&data["expires_at"]) {
-            Ok(end) => format::time(end, desk.tenant.timezone),
+            Ok(end) => format::deadline(end, desk.tenant.timezone),
             Err(_) => "Never".to_owned(),
         }),
         "share.previewed" if data["thumbnail"] == true => Some("Thumbnail".to_owned()),
