@@ -48,7 +48,7 @@ fn terms(rows: &[Row]) -> HashSet<Cow<'_, str>> {
             terms.insert(change_to(row.stream).into());
         }
         for line in row.stored.personal_lines().flatten() {
-            let Ok(PersonalItem { value, .. }) = serde_json::from_str(line) else { continue };
+            let Ok(PersonalItem { value, .. }) = serde_json::from_str::<PersonalItem>(line) else { continue };
             let names = [&value, &value["email"], &value["ip"]].into_iter().filter_map(|name| name.as_str());
             terms.extend(names.map(|name| Cow::from(name.to_owned())));
             terms.extend(value.get("ip").map(|_| Cow::from(VISITOR)));
