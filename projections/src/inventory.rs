@@ -82,12 +82,15 @@ pub async fn deleted(
 
 /// Everything that was deleted at one moment, which is by one command.
 pub async fn deleted_at(db: &mut PgConnection, tenant: TenantId, at: Time) -> sqlx::Result<Vec<Item>> {
-    sqlx::query_scalar("SELECT state FROM items WHERE tenant_id = $1 AND deleted AND instant(state ->> 'deleted_at') = $2 ORDER BY seq")
-        .bind(tenant.0)
-        .bind(at)
-        .fetch_all(db)
-        .await
-        .map(states)
+    sqlx::query_scalar(
+        "SELECT state FROM items WHERE tenant_id = $1 AND deleted AND instant(state ->> 'deleted_at') = $2
+         ORDER BY seq",
+    )
+    .bind(tenant.0)
+    .bind(at)
+    .fetch_all(db)
+    .await
+    .map(states)
 }
 
 /// The files whose metadata has this entry, newest first.
@@ -98,8 +101,8 @@ pub async fn files_with(
     value: &str,
 ) -> sqlx::Result<Vec<Item>> {
     sqlx::query_scalar(
-        "SELECT state FROM items WHERE tenant_id = $1 AND state #> '{details,metadata}' @> $2 AND is_file AND NOT deleted
-         ORDER BY seq DESC",
+        "SELECT state FROM items WHERE tenant_id = $1 AND state #> '{details,metadata}' @> $2
+         AND is_file AND NOT deleted ORDER BY seq DESC",
     )
     .bind(tenant.0)
     .bind(Json(json!([{ "name": { "value": name }, "value": { "value": value } }])))
@@ -116,7 +119,8 @@ pub async fn storage_by(
     name: &str,
 ) -> sqlx::Result<Vec<Portion>> {
     sqlx::query_as(
-        "SELECT jsonb_path_query_first(state, '$.details.metadata[*] ? (@.name.value == $name).value.value', $2) #>> '{}' AS value,
+        "SELECT jsonb_path_query_first(state, '$.details.metadata[*] ? (@.name.value == $name).value.value', $2)
+                    #>> '{}' AS value,
                 sum((state ->> 'stored_bytes')::bigint)::bigint AS bytes, count(*) AS files
          FROM items WHERE tenant_id = $1 AND is_file AND NOT deleted AND ($3::uuid IS NULL OR owner_id = $3)
          GROUP BY 1 ORDER BY 2 DESC, 1",

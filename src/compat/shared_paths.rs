@@ -38,6 +38,7 @@ pub fn router(app: &Arc<App>) -> Router {
             }
             ["external" | "users", ..] => scaidrive,
             ["spaces" | "uploads" | "quota" | "gdpr" | "blobs", ..] => fluidcloud,
+            ["files" | "folders"] if parts.method == Method::GET => fluidcloud,
             _ if fluidcloud::is_marked(&parts.headers) => fluidcloud,
             // What is left is any other key on a shared path. FluidCloud's SDK sends those as bearer tokens.
             [_, id, ..] if id == "resolve" || id.parse::<Uuid>().is_ok() => fluidcloud,

@@ -78,7 +78,8 @@ pub async fn reclaim(
     files: &[Uuid],
     within: Duration,
 ) -> sqlx::Result<usize> {
-    let sql = "DELETE FROM deleted_files WHERE tenant_id = $1 AND id = ANY($2) AND deleted_at > now() - make_interval(secs => $3)";
+    let sql = "DELETE FROM deleted_files WHERE tenant_id = $1 AND id = ANY($2)
+               AND deleted_at > now() - make_interval(secs => $3)";
     let done = sqlx::query(sql).bind(tenant.0).bind(files).bind(within.as_secs_f64()).execute(db).await?;
     Ok(done.rows_affected() as usize)
 }

@@ -15,13 +15,16 @@ pub async fn replace(
 ) -> sqlx::Result<Option<Blob>> {
     let mut transaction = pool.begin().await?;
     let before = take(&mut transaction, tenant, file).await?;
-    sqlx::query("INSERT INTO staged_uploads VALUES ($1, $2, $3, $4) ON CONFLICT (tenant_id, id) DO UPDATE SET blob = excluded.blob")
-        .bind(tenant.0)
-        .bind(file.0)
-        .bind(Json(blob))
-        .bind(expires_at)
-        .execute(&mut *transaction)
-        .await?;
+    sqlx::query(
+        "INSERT INTO staged_uploads VALUES ($1, $2, $3, $4)
+         ON CONFLICT (tenant_id, id) DO UPDATE SET blob = excluded.blob",
+    )
+    .bind(tenant.0)
+    .bind(file.0)
+    .bind(Json(blob))
+    .bind(expires_at)
+    .execute(&mut *transaction)
+    .await?;
     transaction.commit().await.map(|()| before)
 }
 

@@ -50,7 +50,10 @@ pub async fn create(
     };
     body.finish()?;
     let ShareView { share, url, .. } = app.create_share(&caller, fields).await?;
-    let made = json!({ "url": url, "id": share.id, "expires_at": share.expires_at.map(time), "permission": permission(&share) });
+    let made = json!({
+        "url": url, "id": share.id, "expires_at": share.expires_at.map(time),
+        "permission": permission(&share),
+    });
     Ok((StatusCode::CREATED, Json(made)))
 }
 

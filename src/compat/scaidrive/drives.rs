@@ -21,6 +21,7 @@ const SHARE_TYPES: [&str; 3] = ["personal", "central", "project"];
 
 pub async fn me(app: AppState, Auth(caller): Auth) -> Result<Json<Value>> {
     let (user, is_admin) = (app.user(&caller, caller.user).await?, caller.role == Role::Admin);
+    let is_held = |scope: &&Scope| !scope.is_only_for_fluidcloud() && caller.require(**scope).is_ok();
     Ok(Json(json!({
         "id": USER.write(user.id),
         "email": user.email.get(),
@@ -29,7 +30,7 @@ pub async fn me(app: AppState, Auth(caller): Auth) -> Result<Json<Value>> {
         "tenant_id": TENANT.write(caller.tenant),
         "partner_id": null,
         "groups": [],
-        "scopes": Scope::ALL.iter().filter(|scope| !scope.is_only_for_fluidcloud() && caller.require(**scope).is_ok()).collect::<Vec<_>>(),
+        "scopes": Scope::ALL.iter().filter(is_held).collect::<Vec<_>>(),
         "is_admin": is_admin,
         "admin_role": is_admin.then_some("tenant_admin"),
     })))

@@ -101,9 +101,15 @@ fn own_name(field: String) -> String {
 impl IntoResponse for Fault {
     fn into_response(self) -> Response {
         let Problem { code, detail, .. } = &*self.problem;
-        let entry = |BadField { name, cause }: &BadField| json!({ "loc": ["body", name], "msg": cause, "type": if cause == REQUIRED { "missing" } else { "value_error" } });
+        let entry = |BadField { name, cause }: &BadField| {
+            json!({
+                "loc": ["body", name], "msg": cause,
+                "type": if cause == REQUIRED { "missing" } else { "value_error" },
+            })
+        };
+        let entries: Value = self.fields.iter().map(entry).collect();
         let body = json!({
-            "detail": if self.fields.is_empty() { json!(detail) } else { self.fields.iter().map(entry).collect::<Value>() },
+            "detail": if self.fields.is_empty() { json!(detail) } else { entries },
             "error": { "code": format!("{}{}", self.prefix, code.to_uppercase()), "message": detail },
         });
         self.problem.with_body(Json(body))

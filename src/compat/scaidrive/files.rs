@@ -139,9 +139,10 @@ pub async fn children(
         }
         entry
     };
-    Ok(Json(
-        json!({ "items": items.iter().map(entry).collect::<Vec<_>>(), "path": path(&tree, &folder), "total": items.len() }),
-    ))
+    Ok(Json(json!({
+        "items": items.iter().map(entry).collect::<Vec<_>>(), "path": path(&tree, &folder),
+        "total": items.len(),
+    })))
 }
 
 /// What is in the trash answers 410.

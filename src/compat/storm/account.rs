@@ -107,7 +107,9 @@ pub async fn me(app: AppState, Auth(caller): Auth) -> Result<Json<Value>> {
     Ok(Json(json!({
         "user": user_out(caller.tenant, &app.user(&caller, caller.user).await?),
         "profile": { "is_email_verified": true },
-        "api_key": key.map(|key| json!({ "id": key.id, "name": key.name.as_str(), "last_used_at": time(clock::now()) })),
+        "api_key": key.map(|key| json!({
+            "id": key.id, "name": key.name.as_str(), "last_used_at": time(clock::now()),
+        })),
     })))
 }
 

@@ -3,7 +3,8 @@
 use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
 
-use crate::support::{Owner, Reply, Server, Share, until};
+use crate::support::clamd::Clamd;
+use crate::support::{Client, Owner, Reply, Server, Share, until};
 
 /// Checks the keys that `wanted` has, and no others.
 #[track_caller]
@@ -76,6 +77,7 @@ pub async fn assert_accounted_for(
     address: &str,
     file: &str,
 ) {
+    assert_eq!(owner.events(share, event).await[0]["personal"]["visitor"]["ip"], address);
     let export = owner.get("/v1/audit/export?format=jsonl").await.expect(200).text();
     let is_it = |line: &str| [event, &share.id, address].iter().all(|part| line.contains(part));
     assert!(export.lines().any(is_it), "{export}");
@@ -83,4 +85,21 @@ pub async fn assert_accounted_for(
         server.mail.mails().iter().any(|mail| mail.to == [owner.email.clone()] && mail.text.contains(file))
     })
     .await;
+}
+
+/// Sets a scanner that finds `marker`. From then on these URLs, which served before, serve nothing.
+pub async fn assert_quarantined(server: &mut Server, marker: &str, client: &Client, urls: &[String]) {
+    for url in urls {
+        client.get(url).await.expect(200);
+    }
+    let clamd = Clamd::finding(marker).await;
+    server.restart_with(&[("CLAMD", &clamd.tcp_url())]).await;
+    for url in urls {
+        until("the verdict is in", async || {
+            let reply = client.get(url).await;
+            assert!(matches!(reply.status, 403 | 409), "{url}: {}", reply.status);
+            reply.status == 403
+        })
+        .await;
+    }
 }

@@ -26,6 +26,10 @@ pub struct Clamd {
 
 impl Clamd {
     pub async fn start() -> Self {
+        Self::finding(MARKER).await
+    }
+
+    pub async fn finding(marker: &str) -> Self {
         let mut clamd = Self { port: Port::reserve(), process: None, scratch: Scratch::create() };
         let (folder, port) = (clamd.scratch.path().display(), clamd.port.number());
         let settings = format!(
@@ -33,7 +37,7 @@ impl Clamd {
              TCPAddr 127.0.0.1\nTCPSocket {port}\nStreamMaxLength {STREAM_BYTES}\nAlertExceedsMax yes\n"
         );
         fs::write(clamd.file("clamd.conf"), settings).unwrap();
-        clamd.restart_finding(MARKER).await;
+        clamd.restart_finding(marker).await;
         clamd
     }
 

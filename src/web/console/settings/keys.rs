@@ -86,7 +86,7 @@ async fn ask_new(desk: Desk, form: Form) -> Response {
     let form = form.or_else(|| Form::default().with(expiry::FIELD, expiry::after(USUAL_DAYS)));
     let scopes: Vec<_> = Scope::ALL
         .iter()
-        .filter(|scope| desk.may(**scope))
+        .filter(|scope| desk.may(**scope) && !scope.is_only_for_fluidcloud())
         .map(|scope| (scope.name(), scope.name()))
         .collect();
     let fields = html! {

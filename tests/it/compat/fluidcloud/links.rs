@@ -52,14 +52,15 @@ async fn links_are_minted_served_listed_and_revoked() {
     assert_has(&list[0], json!({ "has_password": true, "max_downloads": null }));
     assert_has(
         &list[1],
-        json!({ "file_id": file["id"], "permission": "download", "max_downloads": 1, "download_count": 1, "revoked": false, "has_password": false }),
+        json!({
+            "file_id": file["id"], "permission": "download", "max_downloads": 1, "download_count": 1,
+            "revoked": false, "has_password": false,
+        }),
     );
     assert_eq!(owner.read(&native(&usual["id"]).path).await["url"], Value::Null);
-    let stored: Vec<String> = sqlx::query_scalar("SELECT state #>> '{token,value,sealed}' FROM shares WHERE state ->> 'origin' = 'fluidcloud' AND state #>> '{token,value,sealed}' IS NOT NULL")
-        .fetch_all(server.database.pool())
-        .await
-        .unwrap();
-    assert_eq!(stored, Vec::<String>::new());
+    let sql = "SELECT state ->> 'origin' FROM shares WHERE state #>> '{token,value,sealed}' IS NOT NULL";
+    let kept: Vec<String> = sqlx::query_scalar(sql).fetch_all(server.database.pool()).await.unwrap();
+    assert_eq!(kept, ["native"]);
 
     for _ in 0..2 {
         assert!(api.delete(&own_url(&usual)).await.expect(204).body.is_empty());
@@ -102,7 +103,9 @@ async fn a_key_has_scopes_limits_and_the_whole_tenant() {
     let (api, ann) = (client(&server, &owner, &[]).await, server.colleague(&owner, "ann", "member").await);
     let file = upload(&api, "logo.txt", "a logo").await;
     assert!(detail(server.visitor().with("x-api-key", "fck_live_wrong").get(SHARES).await, 401).is_string());
-    assert!(server.visitor().get(SHARES).await.expect(401).json()["detail"].is_string());
+    for list in [SHARES, "/api/v1/files", "/api/v1/folders"] {
+        assert!(server.visitor().get(list).await.expect(401).json()["detail"].is_string());
+    }
 
     let (reader, writer) =
         (client(&server, &ann, &["shares:read"]).await, client(&server, &ann, &["shares:write"]).await);

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{Gates, blamed, log_in_to, mail_to, native, path, receiver, start};
+use crate::compat::common::assert_quarantined;
 use crate::support::text;
 
 #[tokio::test]
@@ -94,4 +95,12 @@ async fn the_tenants_policy_and_quota_bind_it() {
     user.post("/api/file", json!({ "name": "big.mov", "type": "movie", "size": 4 })).await.expect(507);
     user.tus_create(&user.tus_url(), 4, &[("filename", "big.mov")]).await.expect(409);
     user.post("/api/share", request).await.expect(507);
+}
+
+#[tokio::test]
+async fn a_file_in_quarantine_is_not_served() {
+    let (mut server, _, user) = start().await;
+    let share = user.share(&user.upload("notes.txt", "the words").await["id"], json!({})).await;
+    let (file, visitor) = (receiver(&server, &share).await.files().await.remove(0), server.visitor());
+    assert_quarantined(&mut server, "the words", &visitor, &[text(&file["download"])]).await;
 }

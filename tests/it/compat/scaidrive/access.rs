@@ -17,8 +17,14 @@ async fn access_follows_the_error_table() {
     let link = drive
         .link(json!({ "password": "pw", "custom_name": "Budget", "custom_message": "Hello", "max_views": 2 }))
         .await;
-    let offer = json!({ "link_type": "DOWNLOAD", "resource_type": "file", "resource_name": "Budget", "allow_preview": true, "show_download_button": true, "watermark_enabled": false });
-    let demands = json!({ "password_required": true, "requires_email_verification": false, "custom_message": "Hello", "expires_at": null });
+    let offer = json!({
+        "link_type": "DOWNLOAD", "resource_type": "file", "resource_name": "Budget", "allow_preview": true,
+        "show_download_button": true, "watermark_enabled": false,
+    });
+    let demands = json!({
+        "password_required": true, "requires_email_verification": false, "custom_message": "Hello",
+        "expires_at": null,
+    });
     assert_eq!(info(&link).await.expect(200).json(), with(offer.clone(), demands));
     for url in [text(&link["url"]), text(&link["short_url"]), format!("/s/{}", text(&link["token"]))] {
         assert!(server.browser().get(&url).await.expect(200).text().contains("password"));
@@ -30,7 +36,10 @@ async fn access_follows_the_error_table() {
         access,
         with(
             offer,
-            json!({ "resource_id": drive.file["id"], "email_verified": false, "session_token": text(&access["session_token"]) })
+            json!({
+                "resource_id": drive.file["id"], "email_verified": false,
+                "session_token": text(&access["session_token"]),
+            })
         )
     );
     open(&json!({ "token": link["short_code"] }), json!({ "password": "pw" })).await.expect(200);
@@ -40,7 +49,10 @@ async fn access_follows_the_error_table() {
     assert_eq!(sessions["total"], 2);
     assert_has(
         &sessions["sessions"][0],
-        json!({ "ip_address": "203.0.113.7", "user_agent": "curl/8", "email": null, "view_count": 1, "download_count": 0 }),
+        json!({
+            "ip_address": "203.0.113.7", "user_agent": "curl/8", "email": null, "view_count": 1,
+            "download_count": 0,
+        }),
     );
     assert_has(&owner.read(&own_url(&link)).await, json!({ "view_count": 2, "status": "active" }));
 
@@ -73,7 +85,11 @@ async fn access_follows_the_error_table() {
 async fn an_address_is_proved_by_a_mailed_code() {
     let server = Server::start().await;
     let (drive, visitor) = (Drive::of(server.tenant("acme").await).await, server.visitor());
-    let link = drive.link(json!({ "require_email": true, "allowed_emails": ["pat@example.com"], "notify_on_download": true, "notification_email": "desk@example.com" })).await;
+    let rules = json!({
+        "require_email": true, "allowed_emails": ["pat@example.com"],
+        "notify_on_download": true, "notification_email": "desk@example.com",
+    });
+    let link = drive.link(rules).await;
     assert_eq!(
         visitor.get(&format!("{}/info", access_url(&link))).await.json()["requires_email_verification"],
         true
@@ -169,4 +185,14 @@ async fn each_type_of_link_gives_what_it_says() {
         server.mail.mails().iter().any(|mail| mail.text.contains("first.pdf"))
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_file_in_quarantine_is_not_served() {
+    let mut server = Server::start().await;
+    let drive = Drive::of(server.tenant("acme").await).await;
+    let (guest, contents) = enter(&server, &drive.link(json!({})).await).await;
+    let urls = ["url", "preview_url"].map(|key| text(&contents["files"][0][key]));
+    assert_quarantined(&mut server, "the budget", &guest, &urls).await;
+    drive.owner.get(&format!("/api/v1/files/{}/content", text(&drive.file["id"]))).await.expect(409);
 }

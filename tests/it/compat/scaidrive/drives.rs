@@ -14,7 +14,10 @@ async fn a_drive_has_an_owner_and_a_quota() {
     let (admins, anns) = (admin.read("/api/v1/users/me").await, ann.read("/api/v1/users/me").await);
     assert_has(&anns, json!({ "email": ann.email, "is_admin": false, "tenant_id": admins["tenant_id"] }));
 
-    let fields = json!({ "name": "Team", "share_type": "project", "owner_id": anns["id"], "description": "Ours", "quota_bytes": 8 });
+    let fields = json!({
+        "name": "Team", "share_type": "project", "owner_id": anns["id"], "description": "Ours",
+        "quota_bytes": 8,
+    });
     let drive = admin.post(DRIVES, fields.clone()).await.expect(201).json();
     assert_has(&drive, with(fields.clone(), json!({ "used_bytes": 0, "is_deleted": false })));
     ann.post(DRIVES, with(fields.clone(), json!({ "owner_id": admins["id"] }))).await.expect(403);
@@ -67,7 +70,10 @@ async fn files_and_folders_have_unique_names() {
     let (owner, stranger) = (&drive.owner, server.tenant("other").await);
     assert_has(
         &drive.file,
-        json!({ "share_id": drive.id, "folder_id": null, "path": "/budget.txt", "size": 10, "version": 1, "mime_type": "text/plain" }),
+        json!({
+            "share_id": drive.id, "folder_id": null, "path": "/budget.txt", "size": 10, "version": 1,
+            "mime_type": "text/plain",
+        }),
     );
 
     let folder = drive.folder("Plans").await;

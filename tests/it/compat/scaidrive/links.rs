@@ -20,7 +20,8 @@ async fn every_field_is_kept_and_all_but_three_can_change() {
             "url": format!("{}/share/{}", server.url, text(&plain["token"])),
             "short_url": format!("{}/s/{}", server.url, text(&plain["short_code"])),
             "max_downloads": null, "download_count": 0, "max_views": null, "view_count": 0, "allowed_ips": null,
-            "allowed_emails": null, "require_email": false, "custom_name": null, "custom_message": null, "expires_at": null,
+            "allowed_emails": null, "require_email": false, "custom_name": null, "custom_message": null,
+            "expires_at": null,
             "allow_preview": true, "notify_on_access": false, "notify_on_download": false, "notify_on_upload": false,
         }),
     );
@@ -31,8 +32,10 @@ async fn every_field_is_kept_and_all_but_three_can_change() {
 
     let rules = json!({
         "expires_at": "2099-01-02T03:04:05Z", "max_downloads": 10, "max_views": 20, "allowed_ips": ["203.0.113.0/24"],
-        "allowed_emails": ["pat@example.com"], "require_email": true, "custom_name": "Budget", "custom_message": "For Pat",
-        "allow_preview": false, "notify_on_access": true, "notify_on_download": true, "notification_email": "desk@example.com",
+        "allowed_emails": ["pat@example.com"], "require_email": true, "custom_name": "Budget",
+        "custom_message": "For Pat",
+        "allow_preview": false, "notify_on_access": true, "notify_on_download": true,
+        "notification_email": "desk@example.com",
     });
     let full = drive.link(with(rules.clone(), json!({ "password": "pw", "expires_in_days": 3 }))).await;
     assert_has(&full, with(rules.clone(), json!({ "password_required": true })));
@@ -42,7 +45,10 @@ async fn every_field_is_kept_and_all_but_three_can_change() {
     let change = async |link: &Value, fields: Value| owner.patch(&own_url(link), fields).await;
     assert_has(&change(&plain, rules.clone()).await.expect(200).json(), rules);
     assert_eq!(change(&full, json!({})).await.expect(200).json(), full);
-    let cleared = json!({ "expires_at": null, "max_views": null, "allowed_ips": null, "custom_name": null, "notification_email": null, "notify_on_access": false });
+    let cleared = json!({
+        "expires_at": null, "max_views": null, "allowed_ips": null, "custom_name": null,
+        "notification_email": null, "notify_on_access": false,
+    });
     let after = change(&full, with(cleared.clone(), json!({ "password": null, "link_type": "DOWNLOAD" })))
         .await
         .expect(200)

@@ -37,7 +37,10 @@ impl Drive {
 
     /// A download link to the file, unless `fields` say otherwise.
     async fn try_link(&self, fields: Value) -> Reply {
-        let usual = json!({ "resource_type": "file", "resource_id": self.file["id"], "share_id": self.id, "link_type": "DOWNLOAD" });
+        let usual = json!({
+            "resource_type": "file", "resource_id": self.file["id"], "share_id": self.id,
+            "link_type": "DOWNLOAD",
+        });
         self.owner.post(LINKS, with(usual, fields)).await
     }
 

@@ -4,6 +4,7 @@ use reqwest::Method;
 use serde_json::json;
 
 use super::{png, start, unlock, violated};
+use crate::compat::common::assert_quarantined;
 use crate::support::smtp::ReceivedMail;
 use crate::support::until;
 
@@ -108,4 +109,13 @@ async fn the_tenants_policy_and_quota_bind_it() {
     server.cli(&["tenant", "quota", "acme", "--storage", "1", "--links", "1"]).await;
     slink.send_image("more.png", png(), &[]).await.expect(400);
     slink.bare(Method::POST, &format!("/api/image/{image}/share?width=9")).await.expect(400);
+}
+
+#[tokio::test]
+async fn an_image_in_quarantine_is_not_served() {
+    let (mut server, _, slink) = start().await;
+    let (image, visitor) = (slink.image("flag.png").await, server.visitor());
+    let share = slink.published(&format!("image/{image}"), "").await;
+    let urls = [share.url, format!("/api/image/{image}.png"), format!("/image/{image}_thumbnail.png")];
+    assert_quarantined(&mut server, "IHDR", &visitor, &urls).await;
 }

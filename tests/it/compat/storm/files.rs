@@ -46,7 +46,10 @@ async fn files_and_directories_go_by_their_path() {
     let file = upload(&owner, "a//b/Gr%C3%B6%C3%9Fe%201.txt", "one").await;
     assert_has(
         &file,
-        json!({ "path": "a/b/Größe 1.txt", "name": "Größe 1.txt", "size": 3, "content_type": "text/plain", "is_directory": false, "encryption_method": "none" }),
+        json!({
+            "path": "a/b/Größe 1.txt", "name": "Größe 1.txt", "size": 3, "content_type": "text/plain",
+            "is_directory": false, "encryption_method": "none",
+        }),
     );
     assert_eq!(owner.read("/api/v1/files/a/b/Größe 1.txt/").await, file);
     assert_eq!(upload(&owner, "a/b/Größe 1.txt", "three").await["size"], 5);

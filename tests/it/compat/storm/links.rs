@@ -3,6 +3,7 @@ use serde_json::{Value, json};
 
 use super::{SHARES, fails, link, try_link, upload};
 use crate::compat::common::*;
+use crate::support::clamd::MARKER;
 use crate::support::{Server, text};
 
 fn own_url(link: &Value) -> String {
@@ -23,14 +24,16 @@ async fn an_owner_creates_lists_reads_and_revokes() {
     let full = link(&owner, json!({ "expiry_days": 30, "password": "pw", "custom_slug": "my-report" })).await;
     assert_keys(
         &full,
-        "id owner file_path token custom_slug url has_password expiry_days expires_at created_at view_count download_count last_accessed_at is_active is_expired",
+        "id owner file_path token custom_slug url has_password expiry_days expires_at created_at
+         view_count download_count last_accessed_at is_active is_expired",
     );
     assert_has(
         &full,
         json!({
             "file_path": "documents/report.pdf", "custom_slug": "my-report", "url": "/api/v1/public/my-report/",
             "has_password": true, "expiry_days": 30, "view_count": 0, "download_count": 0, "last_accessed_at": null,
-            "is_active": true, "is_expired": false, "owner": owner.read("/api/v1/auth/me/").await["user"]["id"].as_i64().unwrap(),
+            "is_active": true, "is_expired": false,
+            "owner": owner.read("/api/v1/auth/me/").await["user"]["id"].as_i64().unwrap(),
         }),
     );
     assert_ne!(text(&full["token"]).parse::<uuid::Uuid>().unwrap().to_string(), text(&full["id"]));
@@ -125,7 +128,10 @@ async fn a_recipient_reads_the_info_and_downloads() {
         fails(visitor.with("x-share-password", "cafe").get(url).await, 401, "INVALID_PASSWORD");
     }
     let visitor = visitor.with("x-share-password", "café");
-    let info = json!({ "name": "report.pdf", "size": 8, "content_type": "application/pdf", "requires_password": false, "download_url": bytes_url });
+    let info = json!({
+        "name": "report.pdf", "size": 8, "content_type": "application/pdf", "requires_password": false,
+        "download_url": bytes_url,
+    });
     assert_eq!(visitor.get(&info_url).await.expect(200).json(), info);
     let by_token = format!("/api/v1/public/{}/", text(&made["token"]));
     assert_eq!(
@@ -239,4 +245,17 @@ async fn the_core_records_it_and_binds_it() {
         text(&fails(try_link(&owner, json!({})).await, 400, "VALIDATION_ERROR")["detail"])
             .contains("direct links")
     );
+}
+
+#[tokio::test]
+async fn a_file_in_quarantine_is_not_served() {
+    let mut server = Server::start().await;
+    let (owner, visitor) = (server.tenant("acme").await, server.visitor());
+    upload(&owner, "documents/report.pdf", MARKER).await;
+    // The limit of 30 downloads a minute would end the wait for the verdict.
+    server.restart_with(&[("RATE_LIMITS", "off")]).await;
+    let url = download_url(&link(&owner, json!({})).await);
+    assert_quarantined(&mut server, MARKER, &visitor, std::slice::from_ref(&url)).await;
+    fails(visitor.get(&url).await, 403, "QUARANTINED");
+    fails(owner.get("/api/v1/files/documents/report.pdf/download/").await, 409, "QUARANTINED");
 }
