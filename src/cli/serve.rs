@@ -57,11 +57,13 @@ async fn serve(
     stop: CancellationToken,
 ) -> anyhow::Result<()> {
     let (nats, embedded_nats) = find_nats(&args.settings).await?;
+    // Asked before the background work takes the pool's connections, since a failure here ends the process.
+    let has_tenants = !Head::all(&mut *app.log.db().await?).await?.is_empty();
     let background = Background::new(app);
     server::scrape::start(app, &background)?;
     background.start_notices(nats, if args.no_workers { &[] } else { &Channel::ALL })?;
     background.start_upkeep();
-    welcome(app, &args.admin_email).await?;
+    welcome(app, has_tenants, &args.admin_email).await?;
     listener::serve(socket, server::router(app), app.clone(), stop).await;
     background.stop().await;
     if let Some(nats) = embedded_nats {
@@ -94,10 +96,10 @@ pub(super) fn stop_signal() -> anyhow::Result<CancellationToken> {
 }
 
 /// Says where the server is. On the first start it also makes a tenant, and says how to use it.
-async fn welcome(app: &App, admin_email: &str) -> anyhow::Result<()> {
+async fn welcome(app: &App, has_tenants: bool, admin_email: &str) -> anyhow::Result<()> {
     let url = &app.urls.public;
     println!("Sharelog is running at {url}, with its data in {}", app.settings.data_dir.display());
-    if !Head::all(&mut *app.log.db().await?).await?.is_empty() {
+    if has_tenants {
         return Ok(());
     }
     if app.settings.database_url.is_some() {
