@@ -1,12 +1,18 @@
 //! `sharelog rebuild`
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use futures_util::{StreamExt, TryStreamExt, stream};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::installation::{administer, chosen_heads};
 use crate::app::App;
 use crate::audit::summary;
+use crate::log::head::Head;
 use crate::log::rebuild::Mode;
 use crate::settings::Settings;
+
+const MOST_AT_ONCE: usize = 7;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,18 +32,24 @@ async fn rebuild(app: &App, only: Option<&str>) -> anyhow::Result<()> {
     let events: u64 = heads.iter().map(|head| head.next_seq as u64).sum();
     let bar = ProgressBar::new(events)
         .with_style(ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} events, {eta} left")?);
-    let (mut done, mut repaired) = (0, 0);
-    for head in &heads {
-        let differences =
-            app.log.rebuild(head.tenant, Mode::Repair, &|replayed| bar.set_position(done + replayed)).await?;
-        summary::reset(&mut *app.log.db().await?, head.tenant).await?;
-        done += head.next_seq as u64;
-        repaired += differences.iter().map(|(_, rows)| rows).sum::<i64>();
-        let repairs: String =
-            differences.iter().map(|(view, rows)| format!(", {rows} repaired in {view}")).collect();
-        bar.suspend(|| eprintln!("tenant {}: {} events{repairs}", head.tenant, head.next_seq));
-    }
+    // One more than there are cores, since each waits for Postgres part of the time.
+    let at_once = std::thread::available_parallelism().map_or(1, usize::from).min(MOST_AT_ONCE) + 1;
+    let repairs = stream::iter(heads).map(|head| rebuild_tenant(app, head, &bar)).buffer_unordered(at_once);
+    let repaired: i64 = repairs.try_collect::<Vec<_>>().await?.iter().sum();
     bar.finish_and_clear();
     println!("Rebuilt the views from {events} events. Rows that were wrong or missing: {repaired}.");
     Ok(())
+}
+
+/// Returns how many rows were wrong or missing.
+async fn rebuild_tenant(app: &App, head: Head, bar: &ProgressBar) -> anyhow::Result<i64> {
+    let shown = AtomicU64::new(0);
+    let progress =
+        |replayed: u64| bar.inc(replayed.saturating_sub(shown.fetch_max(replayed, Ordering::Relaxed)));
+    let differences = app.log.rebuild(head.tenant, Mode::Repair, &progress).await?;
+    summary::reset(&mut *app.log.db().await?, head.tenant).await?;
+    let repairs: String =
+        differences.iter().map(|(view, rows)| format!(", {rows} repaired in {view}")).collect();
+    bar.suspend(|| eprintln!("tenant {}: {} events{repairs}", head.tenant, head.next_seq));
+    Ok(differences.iter().map(|(_, rows)| rows).sum())
 }

@@ -20,14 +20,13 @@ const BATCH_TENANTS: i64 = 250;
 const POLL: Duration = Duration::from_millis(200);
 /// Under load, a follower rests this long for each event it just read, so that batches grow.
 const REST_PER_EVENT: Duration = Duration::from_micros(500);
+const LONGEST_REST: Duration = Duration::from_millis(200);
 const RETRY: Duration = Duration::from_secs(1);
 const REPORT_PATIENCE: Duration = Duration::from_secs(2);
 
 pub trait Follower: Send + Sync {
     /// The name under which its positions are kept.
     const NAME: &'static str;
-    /// The most that it rests under load, and so how far behind it may then be.
-    const LONGEST_REST: Duration = Duration::from_millis(200);
     /// An SQL condition, as for [`read::ranges_where`]. Events that fail it are passed over unread.
     const WANTS: &'static str = "true";
 
@@ -63,7 +62,7 @@ impl Log {
                     Ok(Round { more: true, .. }) => {}
                     Ok(Round { events, .. }) => {
                         tenants_at_once = BATCH_TENANTS;
-                        sleep((REST_PER_EVENT * events as u32).min(F::LONGEST_REST)).await;
+                        sleep((REST_PER_EVENT * events as u32).min(LONGEST_REST)).await;
                         let _ = timeout(POLL, appended.changed()).await;
                     }
                     Err(error) => {

@@ -8,9 +8,10 @@ use std::collections::HashMap;
 
 use anyhow::anyhow;
 use chrono_tz::Tz;
+use events::access::Session;
 use events::tenant::Tenant;
 use events::{Entity, TenantId};
-use projections::{Paging, analytics, inline};
+use projections::{Paging, Snapshot, analytics, inline};
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
 use super::head::Head;
@@ -64,10 +65,16 @@ async fn rebuild(
     let start = current_head(db, tenant).await?;
     let live: String = sqlx::query_scalar("SELECT quote_ident(current_schema())").fetch_one(&mut *db).await?;
     sqlx::raw_sql("SET temp_buffers = '128MB'; SET work_mem = '64MB'").execute(&mut *db).await?;
-    for table in tables() {
-        let sql = format!("CREATE TEMPORARY TABLE {table} (LIKE {live}.{table} INCLUDING ALL)");
-        sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut *db).await?;
-    }
+    let stand_in = |table: &str| {
+        // The one large view is replayed by its key alone.
+        let indexes = match table {
+            Session::TABLE => ", PRIMARY KEY (tenant_id, id)",
+            _ => " INCLUDING ALL",
+        };
+        format!("CREATE TEMPORARY TABLE {table} (LIKE {live}.{table}{indexes});")
+    };
+    let stand_ins: String = tables().map(stand_in).collect();
+    sqlx::raw_sql(AssertSqlSafe(stand_ins)).execute(&mut *db).await?;
     let mut replay =
         Replay { tenant, zone: zone(db, tenant).await?, inline_at: 0, analytics_at: 0, progress };
     let followed = follow::position(db, tenant, analytics::FOLLOWER).await?;
@@ -149,8 +156,8 @@ async fn compare(db: &mut PgConnection, live: &str, tenant: TenantId) -> Result<
     for table in tables() {
         let sql = format!(
             "SELECT greatest(count(*) FILTER (WHERE rebuilt IS NULL), count(*) FILTER (WHERE stored IS NULL))
-             FROM (SELECT sha256(convert_to(t::text, 'UTF8')) AS stored FROM {live}.{table} t WHERE tenant_id = $1) AS one
-             FULL JOIN (SELECT sha256(convert_to(t::text, 'UTF8')) AS rebuilt FROM pg_temp.{table} t) AS other
+             FROM (SELECT sha256(record_send(t)) AS stored FROM {live}.{table} t WHERE tenant_id = $1) AS one
+             FULL JOIN (SELECT sha256(record_send(t)) AS rebuilt FROM pg_temp.{table} t) AS other
              ON stored = rebuilt"
         );
         let rows: i64 = sqlx::query_scalar(AssertSqlSafe(sql)).bind(tenant.0).fetch_one(&mut *db).await?;

@@ -43,7 +43,6 @@ impl Relay {
 
 impl Follower for Relay {
     const NAME: &'static str = FOLLOWER;
-    const LONGEST_REST: Duration = Duration::from_millis(40);
     /// A download that nobody asked to hear of does not even leave Postgres.
     const WANTS: &'static str = r#"type NOT IN ('share.downloaded', 'share.download_resumed')
         OR body LIKE '%"notify":true%'
