@@ -6,6 +6,7 @@ use events::share::Origin;
 use events::tenant::{self, Tenant};
 use events::user::{self, NoticePreferences, User};
 use events::{Actor, Caller, Entity, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
+use futures_util::future::BoxFuture;
 use projections::{Page, Paging, directory, people};
 
 use super::{App, new_id};
@@ -31,24 +32,27 @@ pub struct TenantAccess {
 
 impl App {
     /// Takes an API key, the token of a sign-in, or a JWT of a tenant's provider.
-    pub async fn authenticate(&self, bearer: &str) -> Result<Caller> {
-        let bearer = bearer.trim();
-        if Self::is_sign_in_token(bearer) {
-            return self.signed_in(bearer).await;
-        }
-        if let Some(jwt) = Jwt::parse(bearer) {
-            return Box::pin(self.token_holder(&jwt)).await;
-        }
-        let holder = people::holder::<Key>(&mut *self.log.db().await?, directory::api_key(bearer)).await?;
-        let (tenant, user, key) = holder.ok_or(Error::Unauthenticated("This API key is not known."))?;
-        if !key.is_valid(clock::now()) {
-            return Err(Error::Unauthenticated("This API key has expired or was revoked."));
-        }
-        Ok(Caller {
-            key: Some(key.id),
-            tenant_wide: key.tenant_wide,
-            scopes: key.scopes,
-            ..user.as_caller(tenant)
+    pub fn authenticate<'a>(&'a self, bearer: &'a str) -> BoxFuture<'a, Result<Caller>> {
+        Box::pin(async move {
+            let bearer = bearer.trim();
+            if Self::is_sign_in_token(bearer) {
+                return self.signed_in(bearer).await;
+            }
+            if let Some(jwt) = Jwt::parse(bearer) {
+                return Box::pin(self.token_holder(&jwt)).await;
+            }
+            let holder =
+                people::holder::<Key>(&mut *self.log.db().await?, directory::api_key(bearer)).await?;
+            let (tenant, user, key) = holder.ok_or(Error::Unauthenticated("This API key is not known."))?;
+            if !key.is_valid(clock::now()) {
+                return Err(Error::Unauthenticated("This API key has expired or was revoked."));
+            }
+            Ok(Caller {
+                key: Some(key.id),
+                tenant_wide: key.tenant_wide,
+                scopes: key.scopes,
+                ..user.as_caller(tenant)
+            })
         })
     }
 

@@ -8,6 +8,7 @@ use events::input::{self, Email};
 use events::item::Item;
 use events::share::{LinkName, Origin, Share};
 use events::{Digest, ItemId, SessionId, TenantId, Time};
+use futures_util::future::BoxFuture;
 use projections::{Page, Paging, directory, items};
 use tokio_util::sync::CancellationToken;
 
@@ -108,49 +109,52 @@ impl App {
     }
 
     /// Puts an attempt to the gate. When this returns, its events are committed.
-    pub async fn attempt(
-        &self,
-        link: &Link,
-        guest: &Guest,
+    pub fn attempt<'a>(
+        &'a self,
+        link: &'a Link,
+        guest: &'a Guest,
         item: Option<ItemId>,
         intent: Intent,
-    ) -> Result<Visit> {
-        let mut share = link.share.clone();
-        loop {
-            let (password, retry_after) = self.check_link_password(&share, guest).await?;
-            let attempt = Attempt {
-                password,
-                scanning: self.is_scanning(),
-                ..attempt_of(link, guest, item, intent.clone())
-            };
-            let password_version =
-                (guest.password.is_some() || guest.unlocked.is_some()).then_some(share.password_version);
-            let submission = Submission { tenant: link.tenant, share: share.id, password_version, attempt };
-            match self.log.submit(submission).await? {
-                Outcome::Decided(passage) => {
-                    let refused = |reason| Error::Refused {
-                        reason,
-                        retry_after: retry_after.filter(|_| reason == Reason::TooManyGuesses),
-                    };
-                    return Ok(Visit {
-                        grant: passage.verdict.map_err(refused)?,
-                        share: passage.share,
-                        usage: passage.usage,
-                        lineage: passage.lineage,
-                        session: passage.session,
-                        email: passage.email,
-                        at: passage.at,
-                        transfer: passage.transfer,
-                    });
-                }
-                Outcome::Stale(newer) => {
-                    share = newer;
-                    link.name.inspect(|name| {
-                        self.links.0.insert(*name, Link { share: share.clone(), ..link.clone() })
-                    });
+    ) -> BoxFuture<'a, Result<Visit>> {
+        Box::pin(async move {
+            let mut share = link.share.clone();
+            loop {
+                let (password, retry_after) = self.check_link_password(&share, guest).await?;
+                let attempt = Attempt {
+                    password,
+                    scanning: self.is_scanning(),
+                    ..attempt_of(link, guest, item, intent.clone())
+                };
+                let password_version =
+                    (guest.password.is_some() || guest.unlocked.is_some()).then_some(share.password_version);
+                let submission =
+                    Submission { tenant: link.tenant, share: share.id, password_version, attempt };
+                match self.log.submit(submission).await? {
+                    Outcome::Decided(passage) => {
+                        let refused = |reason| Error::Refused {
+                            reason,
+                            retry_after: retry_after.filter(|_| reason == Reason::TooManyGuesses),
+                        };
+                        return Ok(Visit {
+                            grant: passage.verdict.map_err(refused)?,
+                            share: passage.share,
+                            usage: passage.usage,
+                            lineage: passage.lineage,
+                            session: passage.session,
+                            email: passage.email,
+                            at: passage.at,
+                            transfer: passage.transfer,
+                        });
+                    }
+                    Outcome::Stale(newer) => {
+                        share = newer;
+                        link.name.inspect(|name| {
+                            self.links.0.insert(*name, Link { share: share.clone(), ..link.clone() })
+                        });
+                    }
                 }
             }
-        }
+        })
     }
 
     /// Grants [`Grant::Admitted`], or [`Grant::CodeSent`] if the visitor has yet to prove their address.

@@ -3,6 +3,9 @@
 //! Whoever appends holds the lock on the tenant's head. An owner's command does so in a [`Unit`], a
 //! transaction of its own. Visitors' attempts are far more numerous, and share transactions through
 //! the [`writer`].
+//!
+//! What nearly every handler awaits returns a boxed future. Otherwise the compiler proves all of its
+//! insides `Send` again for each route, which takes minutes.
 
 mod admission;
 mod batch;
@@ -24,6 +27,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use events::{Entity, Rejection, TenantId};
+use futures_util::future::BoxFuture;
 use projections::Snapshot;
 pub use pulse::Pulse;
 use sqlx::pool::PoolConnection;
@@ -68,12 +72,12 @@ impl Log {
     }
 
     /// A connection for reading views. The inline ones are always at the head.
-    pub async fn db(&self) -> Result<PoolConnection<Postgres>> {
-        Ok(self.pool.acquire().await?)
+    pub fn db(&self) -> BoxFuture<'_, Result<PoolConnection<Postgres>>> {
+        Box::pin(async move { Ok(self.pool.acquire().await?) })
     }
 
-    pub async fn find<E: Snapshot>(&self, tenant: TenantId, id: E::Id) -> Result<Option<E>> {
-        Ok(projections::find(&mut *self.db().await?, tenant, id).await?)
+    pub fn find<E: Snapshot>(&self, tenant: TenantId, id: E::Id) -> BoxFuture<'_, Result<Option<E>>> {
+        Box::pin(async move { Ok(projections::find(&mut *self.db().await?, tenant, id).await?) })
     }
 
     pub async fn get<E: Snapshot>(&self, tenant: TenantId, id: E::Id) -> Result<E> {

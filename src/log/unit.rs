@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use anyhow::anyhow;
 use events::{Actor, Event, TenantId, Time};
+use futures_util::future::BoxFuture;
 use projections::Snapshot;
 use sqlx::{PgConnection, Postgres, Transaction};
 use tokio::sync::{OwnedMutexGuard, watch};
@@ -31,20 +32,25 @@ pub struct Unit {
 }
 
 impl Log {
-    pub async fn begin(&self, tenant: TenantId, actor: Actor) -> Result<Unit> {
-        let turn =
-            tokio::time::timeout(TURN_TIMEOUT, self.turns.get_with(tenant, Default::default).lock_owned());
-        let turn =
-            turn.await.map_err(|_| Error::unavailable(anyhow!("the log of tenant {tenant} stays locked")))?;
-        let mut transaction = self.pool.begin().await?;
-        let head = Head::lock(&mut transaction, tenant).await?;
-        Ok(Unit {
-            transaction,
-            head,
-            actor,
-            now: head.now(),
-            appended: self.appended.clone(),
-            _turn: Some(turn),
+    pub fn begin(&self, tenant: TenantId, actor: Actor) -> BoxFuture<'_, Result<Unit>> {
+        Box::pin(async move {
+            let turn = tokio::time::timeout(
+                TURN_TIMEOUT,
+                self.turns.get_with(tenant, Default::default).lock_owned(),
+            );
+            let turn = turn
+                .await
+                .map_err(|_| Error::unavailable(anyhow!("the log of tenant {tenant} stays locked")))?;
+            let mut transaction = self.pool.begin().await?;
+            let head = Head::lock(&mut transaction, tenant).await?;
+            Ok(Unit {
+                transaction,
+                head,
+                actor,
+                now: head.now(),
+                appended: self.appended.clone(),
+                _turn: Some(turn),
+            })
         })
     }
 
@@ -71,8 +77,8 @@ impl Unit {
         &mut self.transaction
     }
 
-    pub async fn find<E: Snapshot>(&mut self, id: E::Id) -> Result<Option<E>> {
-        Ok(projections::find(&mut self.transaction, self.head.tenant, id).await?)
+    pub fn find<E: Snapshot>(&mut self, id: E::Id) -> BoxFuture<'_, Result<Option<E>>> {
+        Box::pin(async move { Ok(projections::find(&mut self.transaction, self.head.tenant, id).await?) })
     }
 
     pub async fn get<E: Snapshot>(&mut self, id: E::Id) -> Result<E> {
@@ -89,17 +95,19 @@ impl Unit {
         self.append_all(events.into_iter().map(|event| (stream, event)).collect()).await
     }
 
-    pub async fn append_all(&mut self, events: Vec<(Uuid, Event)>) -> Result<()> {
-        if events.is_empty() {
-            return Ok(());
-        }
-        admission::check(&mut self.transaction, self.head.tenant, &events).await?;
-        let place = |(stream, event)| self.head.place(self.now, stream, self.actor, event);
-        let events: Vec<_> = events.into_iter().map(place).collect();
-        head::insert(&mut self.transaction, &events).await?;
-        crate::working::litter::note_deletions(&mut self.transaction, &events).await?;
-        projections::inline::apply(&mut self.transaction, &events).await?;
-        admission::check_folders(&mut self.transaction, &events).await
+    pub fn append_all(&mut self, events: Vec<(Uuid, Event)>) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            if events.is_empty() {
+                return Ok(());
+            }
+            admission::check(&mut self.transaction, self.head.tenant, &events).await?;
+            let place = |(stream, event)| self.head.place(self.now, stream, self.actor, event);
+            let events: Vec<_> = events.into_iter().map(place).collect();
+            head::insert(&mut self.transaction, &events).await?;
+            crate::working::litter::note_deletions(&mut self.transaction, &events).await?;
+            projections::inline::apply(&mut self.transaction, &events).await?;
+            admission::check_folders(&mut self.transaction, &events).await
+        })
     }
 
     /// Has the analytics counted again from the start, because what they were made from has changed.
