@@ -16,8 +16,10 @@ use super::rig::Rig;
 use crate::support::{Client, Owner, Share, text, until};
 
 const VISITORS: u64 = 6;
-/// Shorter than the longest freeze, so that some requests are given up while a node still has them.
-const PATIENCE: Duration = Duration::from_millis(1_500);
+/// Some requests are given up while a frozen node still has them. Most wait, or a slow machine would
+/// never finish one.
+const IMPATIENCE: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_secs(20);
 /// Visitors choose among the newest links, so that they race for caps and with revokes.
 const LINKS_IN_USE: usize = 5;
 pub const CONTENT: &str = "the shared file";
@@ -210,7 +212,8 @@ impl Actor {
     }
 
     fn request(&mut self, method: Method, url: &str) -> RequestBuilder {
-        self.nodes[self.random.random_range(0..2_usize)].request(method, url).timeout(PATIENCE)
+        let patience = if self.random.random_bool(0.2) { IMPATIENCE } else { PATIENCE };
+        self.nodes[self.random.random_range(0..2_usize)].request(method, url).timeout(patience)
     }
 
     /// Returns a success's cookie and body. Apart from `refusals`, only a 503 or no answer is in order.
