@@ -18,7 +18,7 @@ prepare_venv() {
     echo "Installing $1 into $VENV" >&2
     python3 -m venv --clear "$VENV"
     # Without dependencies, so that nothing is installed that the file does not pin.
-    "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check --no-deps --requirement "$1"
+    "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile --no-deps --requirement "$1"
     "$VENV/bin/python" -m pip check --disable-pip-version-check >&2
     echo "$wanted" >"$VENV/made-from"
 }
