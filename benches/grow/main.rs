@@ -82,7 +82,14 @@ async fn add_shares(
             delivery: Some(Delivery::Attachment),
             ..ShareFields::default()
         };
-        let context = Context { caller, tenant: &tenant, owner: &owner, target: &file, now: unit.now };
+        let context = Context {
+            caller,
+            tenant: &tenant,
+            owner: &owner,
+            target: &file,
+            blocked_files: &[],
+            now: unit.now,
+        };
         let token = LinkName { digest: LinkName::digest_of(&format!("link-{number}")), sealed: None };
         let id = *made.push_mut(new_id::<ShareId>());
         let created = share::create(&context, &Change { fields, ..Change::default() }, token, None)?;
