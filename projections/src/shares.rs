@@ -88,6 +88,11 @@ pub async fn list(
     paging: Paging,
     now: Time,
 ) -> sqlx::Result<Page<Listed>> {
+    if filter.id.is_some() {
+        // Given an order, the planner may walk all of the tenant's shares in it to find this one.
+        let rows = matching(LISTED, tenant, filter, now).build_query_as().fetch_all(db).await?;
+        return Ok(Page { rows, next: None });
+    }
     let newest = |mut query: QueryBuilder<Postgres>, seqs: Range<i64>| {
         query
             .push(" AND shares.seq >= ")
