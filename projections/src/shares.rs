@@ -32,7 +32,6 @@ pub struct Listed {
 
 #[derive(Clone, Debug, Default)]
 pub struct Filter {
-    pub id: Option<ShareId>,
     pub owner: Option<UserId>,
     /// A piece of the share's name, its target's name or its recipient, in any letter case.
     pub search: Option<String>,
@@ -80,6 +79,18 @@ const ASKS_EMAIL: &str =
     "(shares.state #> '{rules,require_email}' = 'true' OR shares.state #> '{rules,allowed_emails}' <> '[]')";
 const LIMITS_IPS: &str = "shares.state #> '{rules,allowed_ips}' <> '[]'";
 
+/// One share, if it passes the filter.
+pub async fn find(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    id: ShareId,
+    filter: &Filter,
+    now: Time,
+) -> sqlx::Result<Option<Listed>> {
+    let mut query = matching(LISTED, tenant, filter, now);
+    query.push(" AND shares.id = ").push_bind(id.0).build_query_as().fetch_optional(db).await
+}
+
 /// Newest first.
 pub async fn list(
     db: &mut PgConnection,
@@ -88,11 +99,6 @@ pub async fn list(
     paging: Paging,
     now: Time,
 ) -> sqlx::Result<Page<Listed>> {
-    if filter.id.is_some() {
-        // Given an order, the planner may walk all of the tenant's shares in it to find this one.
-        let rows = matching(LISTED, tenant, filter, now).build_query_as().fetch_all(db).await?;
-        return Ok(Page { rows, next: None });
-    }
     let newest = |mut query: QueryBuilder<Postgres>, seqs: Range<i64>| {
         query
             .push(" AND shares.seq >= ")
@@ -168,7 +174,7 @@ pub async fn window(
     limit: usize,
     now: Time,
 ) -> sqlx::Result<(Vec<Listed>, i64)> {
-    let mut query = matching("shares.state AS share, usage.*, items.state AS target", tenant, filter, now);
+    let mut query = matching(LISTED, tenant, filter, now);
     query
         .push(" ORDER BY shares.seq DESC OFFSET ")
         .push_bind(i64::from(offset))
@@ -203,7 +209,6 @@ pub(crate) fn matching(
     ));
     query.push_bind(tenant.0);
     for (column, id) in [
-        ("shares.id", filter.id.map(Uuid::from)),
         ("shares.owner_id", filter.owner.map(Uuid::from)),
         ("shares.target_id", filter.target.map(Uuid::from)),
         ("(shares.state #>> '{mailing,batch_id}')::uuid", filter.batch),

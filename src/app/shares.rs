@@ -203,9 +203,12 @@ impl App {
     }
 
     pub async fn share(&self, caller: &Caller, id: ShareId) -> Result<ShareView> {
-        let mut found =
-            self.shares(caller, Filter { id: Some(id), ..Filter::default() }, Paging::first(1)).await?;
-        Ok(found.rows.pop().ok_or(Rejection::NotFound(Share::NOUN))?)
+        let (filter, now) = (confined(caller, Filter::default())?, clock::now());
+        let mut db = self.log.db().await?;
+        let found = shares::find(&mut db, caller.tenant, id, &filter, now).await?;
+        let mut view = self.view(caller, found.ok_or(Rejection::NotFound(Share::NOUN))?, now)?;
+        add_mail_status(&mut db, caller.tenant, std::slice::from_mut(&mut view)).await?;
+        Ok(view)
     }
 
     pub async fn shares(&self, caller: &Caller, filter: Filter, paging: Paging) -> Result<Page<ShareView>> {

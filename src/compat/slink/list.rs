@@ -81,8 +81,8 @@ impl ListQuery {
         let wants = |kind| self.r#type == Some(kind) || self.shareable_type == Some(kind);
         let (images, collections) = (wants(Shareable::Image), wants(Shareable::Collection));
         let filter = Filter {
-            // Nothing is both, and nothing has this id.
-            id: (images && collections).then(|| uuid::Uuid::nil().into()),
+            // Nothing is both, so no status will do.
+            among: (images && collections).then_some(&[]),
             search: search.filter(|_| named.is_none()),
             target: self.shareable_id.or(named.map(|name| name.id)),
             expiry: match self.expiry {
