@@ -58,14 +58,6 @@ impl NatsSettings {
         Ok(Some(Self { servers, options, replicas: settings.nats_replicas.into() }))
     }
 
-    /// Connects and looks for JetStream, without changing anything.
-    pub async fn check(&self) -> Result<()> {
-        let client = self.options.clone().connect(&self.servers).await;
-        let client = client.with_context(|| format!("cannot connect to NATS at {}", self.describe()))?;
-        ensure!(client.server_info().jetstream, "NATS at {} runs without JetStream", self.describe());
-        Ok(())
-    }
-
     /// The servers without their credentials, for messages.
     pub fn describe(&self) -> String {
         let names = self.servers.iter().map(|server| format!("{}:{}", server.host(), server.port()));

@@ -119,7 +119,10 @@ impl Queue {
             }
             std::future::ready(())
         });
-        let mut jetstream = jetstream::new(options.connect(&self.settings.servers).await?);
+        let client = options.connect(&self.settings.servers).await.context("cannot connect")?;
+        let hint =
+            if client.server_info().jetstream { "" } else { ", as this server runs without JetStream" };
+        let mut jetstream = jetstream::new(client);
         jetstream.set_timeout(REQUEST_TIMEOUT);
         let stream = format!("sharelog-{}", self.installation.simple());
         let config = stream::Config {
@@ -131,7 +134,7 @@ impl Queue {
             ..stream::Config::default()
         };
         let created = jetstream.create_or_update_stream(config).await;
-        created.with_context(|| format!("cannot set up the JetStream stream {stream}"))?;
+        created.with_context(|| format!("cannot set up the JetStream stream {stream}{hint}"))?;
         Ok(Connection { jetstream, stream, lost })
     }
 

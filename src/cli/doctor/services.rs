@@ -82,7 +82,6 @@ pub async fn nats(settings: &Settings) -> Findings {
             return Ok(vec![ok(format!("the server will start {}", program.display()))]);
         }
     };
-    nats.check().await.or_fix(fix)?;
     let servers = nats.describe();
     Queue::rehearse(nats).await.map_err(|error| format!("{servers}: {error:#}")).or_fix(fix)?;
     Ok(vec![ok(format!("a message passed through JetStream at {servers}"))])
