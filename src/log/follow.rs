@@ -20,7 +20,7 @@ const BATCH_TENANTS: i64 = 250;
 const POLL: Duration = Duration::from_millis(200);
 /// Under load, a follower rests this long for each event it just read, so that batches grow.
 const REST_PER_EVENT: Duration = Duration::from_micros(500);
-const LONGEST_REST: Duration = Duration::from_millis(200);
+const LONGEST_REST: Duration = Duration::from_millis(500);
 const RETRY: Duration = Duration::from_secs(1);
 const REPORT_PATIENCE: Duration = Duration::from_secs(2);
 
@@ -29,6 +29,8 @@ pub trait Follower: Send + Sync {
     const NAME: &'static str;
     /// An SQL condition, as for [`read::ranges_where`]. Events that fail it are passed over unread.
     const WANTS: &'static str = "true";
+    /// After a round that found events. Without it, a lone client would pay for a round on every request.
+    const SHORTEST_REST: Duration = Duration::from_millis(250);
 
     /// Runs in the transaction that moves the positions, so it takes effect exactly once.
     /// Each tenant's rows are together and in order.
@@ -47,13 +49,14 @@ struct Round {
 impl Log {
     /// Feeds a follower until `stop`.
     pub async fn follow<F: Follower>(&self, follower: F, stop: CancellationToken) {
-        let mut appended = self.appended();
+        let (mut appended, mut awaited) = (self.appended(), self.awaited.subscribe());
         // A tenant whose events cannot be applied is set aside for a while, and the others go on.
         let mut set_aside = HashMap::new();
         let mut tenants_at_once = BATCH_TENANTS;
         let work = async {
             loop {
                 appended.mark_unchanged();
+                awaited.mark_unchanged();
                 set_aside.retain(|_, until| Instant::now() < *until);
                 let skipped: Vec<Uuid> = set_aside.keys().copied().collect();
                 let mut taken = Vec::new();
@@ -62,8 +65,14 @@ impl Log {
                     Ok(Round { more: true, .. }) => {}
                     Ok(Round { events, .. }) => {
                         tenants_at_once = BATCH_TENANTS;
-                        sleep((REST_PER_EVENT * events as u32).min(LONGEST_REST)).await;
-                        let _ = timeout(POLL, appended.changed()).await;
+                        let rest = async {
+                            if events > 0 {
+                                sleep((REST_PER_EVENT * events as u32).clamp(F::SHORTEST_REST, LONGEST_REST))
+                                    .await;
+                            }
+                            timeout(POLL, appended.changed()).await
+                        };
+                        tokio::select! { _ = rest => {}, _ = awaited.changed() => {} }
                     }
                     Err(error) => {
                         tracing::warn!(follower = F::NAME, %error, "cannot follow the log");
@@ -143,11 +152,18 @@ impl Log {
     /// Waits briefly for a follower to reach the present head, so that a report shows what just
     /// happened. Returns whether it did.
     pub async fn wait_for(&self, follower: &str, tenant: TenantId) -> Result<bool> {
+        self.wait_at_most(REPORT_PATIENCE, follower, tenant).await
+    }
+
+    pub async fn wait_at_most(&self, patience: Duration, follower: &str, tenant: TenantId) -> Result<bool> {
         let head = Head::read(&mut *self.db().await?, tenant).await?.map_or(0, |head| head.next_seq);
-        let deadline = Instant::now() + REPORT_PATIENCE;
+        let (deadline, mut has_asked) = (Instant::now() + patience, false);
         while position(&mut *self.db().await?, tenant, follower).await? < head {
             if Instant::now() > deadline {
                 return Ok(false);
+            }
+            if !std::mem::replace(&mut has_asked, true) {
+                self.awaited.send_replace(());
             }
             sleep(Duration::from_millis(10)).await;
         }

@@ -75,7 +75,9 @@ pub(super) async fn insert(db: &mut PgConnection, events: &[Recorded]) -> Result
     let last: HashMap<Uuid, &Recorded> =
         events.iter().map(|recorded| (recorded.tenant.0, recorded)).collect();
     sqlx::query(
-        "WITH appended AS (INSERT INTO events SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8))
+        "WITH appended AS (
+             INSERT INTO events
+             SELECT unnest($1), unnest($2), unnest($3), unnest($4), unnest($5), unnest($6), unnest($7), unnest($8))
          UPDATE heads SET next_seq = last.seq + 1, last_at = last.at
          FROM unnest($9, $10, $11) AS last (tenant_id, seq, at) WHERE heads.tenant_id = last.tenant_id",
     )

@@ -48,6 +48,8 @@ pub struct Log {
     /// Commands of one tenant queue here, so that a locked tenant holds one connection and not all.
     turns: moka::sync::Cache<TenantId, Arc<Mutex<()>>>,
     appended: watch::Sender<()>,
+    /// Ends the followers' rest, because somebody waits for one of them.
+    awaited: watch::Sender<()>,
 }
 
 impl Log {
@@ -64,6 +66,7 @@ impl Log {
             pulse,
             turns: moka::sync::Cache::builder().time_to_idle(Duration::from_secs(600)).build(),
             appended,
+            awaited: watch::Sender::new(()),
         }
     }
 

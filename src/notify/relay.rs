@@ -45,9 +45,10 @@ impl Follower for Relay {
     const NAME: &'static str = FOLLOWER;
     /// A download that nobody asked to hear of does not even leave Postgres.
     const WANTS: &'static str = r#"type NOT IN ('share.downloaded', 'share.download_resumed')
-        OR body LIKE '%"notify":true%'
+        OR strpos(body, '"notify":true') > 0
         OR EXISTS (SELECT FROM webhooks
                    WHERE webhooks.tenant_id = wanted.tenant_id AND state @> '{"deleted": false, "disabled": null}')"#;
+    const SHORTEST_REST: Duration = Duration::from_millis(20);
 
     async fn apply(&self, db: &mut PgConnection, rows: &[Row]) -> Result<()> {
         if rows.is_empty() {

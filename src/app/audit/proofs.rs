@@ -7,7 +7,6 @@ use events::audit::{Coverage, ERASING_TYPES, Settings, SettingsFields};
 use events::stored::Stored;
 use events::{Actor, Caller, Digest, Event, Rejection, Scope, TenantId};
 use serde::Deserialize;
-use tokio::time::Instant;
 
 use crate::app::App;
 use crate::audit::note::VerifierKey;
@@ -15,7 +14,6 @@ use crate::audit::receipt::Receipt;
 use crate::audit::search::{Criterion, Scan};
 use crate::audit::signer::{self, Signed, Signer};
 use crate::audit::{merkle, summary, tree};
-use crate::log::follow;
 use crate::log::read::{self, Order, Row};
 use crate::{Error, Result, clock};
 
@@ -55,12 +53,8 @@ impl App {
     }
 
     pub(super) async fn sign_head(&self, tenant: TenantId) -> Result<Signed> {
-        let (size, deadline) = (self.log_size(tenant).await?, Instant::now() + TREE_PATIENCE);
-        while follow::position(&mut *self.log.db().await?, tenant, tree::FOLLOWER).await? < size {
-            if Instant::now() > deadline {
-                return Err(Error::unavailable(anyhow!("the tree of tenant {tenant} is behind its log")));
-            }
-            tokio::time::sleep(Duration::from_millis(20)).await;
+        if !self.log.wait_at_most(TREE_PATIENCE, tree::FOLLOWER, tenant).await? {
+            return Err(Error::unavailable(anyhow!("the tree of tenant {tenant} is behind its log")));
         }
         self.signer().sign(&mut *self.log.db().await?, tenant).await
     }
