@@ -10,7 +10,7 @@ use super::verify::read_checkpoint;
 use crate::app::App;
 use crate::audit::check;
 use crate::audit::verify::Tally;
-use crate::log::rebuild::Mode;
+use crate::log::rebuild::{Mode, Rebuilder};
 use crate::settings::Settings;
 
 #[derive(clap::Subcommand)]
@@ -62,9 +62,9 @@ pub(super) async fn start_new_origins(app: &App, only: Option<&str>, rehash: boo
 
 async fn check_all(app: &App, only: Option<&str>, kept: &[(String, String)]) -> anyhow::Result<()> {
     let heads = chosen_heads(app, only).await?;
-    let mut failed = 0;
+    let (mut rebuilder, mut failed) = (Rebuilder::new(&app.log, Mode::Compare), 0);
     for head in &heads {
-        match check_tenant(app, head.tenant, kept).await {
+        match check_tenant(app, &mut rebuilder, head.tenant, kept).await {
             Ok((Tally { events, erased, .. }, signed)) => println!(
                 "tenant {}: whole: {events} events, {signed} of them signed, {erased} personal items erased on the record",
                 head.tenant
@@ -81,12 +81,12 @@ async fn check_all(app: &App, only: Option<&str>, kept: &[(String, String)]) -> 
 
 async fn check_tenant(
     app: &App,
+    rebuilder: &mut Rebuilder<'_>,
     tenant: TenantId,
     kept: &[(String, String)],
 ) -> anyhow::Result<(Tally, i64)> {
     let checked = check::events(&mut *app.log.db().await?, &app.signer(), tenant, kept.to_vec()).await?;
-    let differences =
-        app.log.rebuild(tenant, Mode::Compare, &|_| {}).await.context("cannot replay the events")?;
+    let differences = rebuilder.rebuild(tenant, &|_| {}).await.context("cannot replay the events")?;
     let views: Vec<_> = differences.iter().map(|(view, rows)| format!("{rows} in {view}")).collect();
     anyhow::ensure!(
         views.is_empty(),

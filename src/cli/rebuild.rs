@@ -1,15 +1,15 @@
 //! `sharelog rebuild`
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
-use futures_util::{StreamExt, TryStreamExt, stream};
+use futures_util::future::try_join_all;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::installation::{administer, chosen_heads};
 use crate::app::App;
 use crate::audit::summary;
 use crate::log::head::Head;
-use crate::log::rebuild::Mode;
+use crate::log::rebuild::{Mode, Rebuilder};
 use crate::settings::Settings;
 
 const MOST_AT_ONCE: usize = 7;
@@ -34,19 +34,31 @@ async fn rebuild(app: &App, only: Option<&str>) -> anyhow::Result<()> {
         .with_style(ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} events, {eta} left")?);
     // One more than there are cores, since each waits for Postgres part of the time.
     let at_once = std::thread::available_parallelism().map_or(1, usize::from).min(MOST_AT_ONCE) + 1;
-    let repairs = stream::iter(heads).map(|head| rebuild_tenant(app, head, &bar)).buffer_unordered(at_once);
-    let repaired: i64 = repairs.try_collect::<Vec<_>>().await?.iter().sum();
+    let next = AtomicUsize::new(0);
+    let work = async |_| {
+        let (mut rebuilder, mut repaired) = (Rebuilder::new(&app.log, Mode::Repair), 0);
+        while let Some(head) = heads.get(next.fetch_add(1, Ordering::Relaxed)) {
+            repaired += rebuild_tenant(app, &mut rebuilder, head, &bar).await?;
+        }
+        anyhow::Ok(repaired)
+    };
+    let repaired: i64 = try_join_all((0..at_once).map(&work)).await?.iter().sum();
     bar.finish_and_clear();
     println!("Rebuilt the views from {events} events. Rows that were wrong or missing: {repaired}.");
     Ok(())
 }
 
 /// Returns how many rows were wrong or missing.
-async fn rebuild_tenant(app: &App, head: Head, bar: &ProgressBar) -> anyhow::Result<i64> {
+async fn rebuild_tenant(
+    app: &App,
+    rebuilder: &mut Rebuilder<'_>,
+    head: &Head,
+    bar: &ProgressBar,
+) -> anyhow::Result<i64> {
     let shown = AtomicU64::new(0);
     let progress =
         |replayed: u64| bar.inc(replayed.saturating_sub(shown.fetch_max(replayed, Ordering::Relaxed)));
-    let differences = app.log.rebuild(head.tenant, Mode::Repair, &progress).await?;
+    let differences = rebuilder.rebuild(head.tenant, &progress).await?;
     summary::reset(&mut *app.log.db().await?, head.tenant).await?;
     let repairs: String =
         differences.iter().map(|(view, rows)| format!(", {rows} repaired in {view}")).collect();

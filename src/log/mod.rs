@@ -19,6 +19,7 @@ pub mod rebuild;
 pub mod rotation;
 mod sampler;
 mod scenery;
+mod stand_ins;
 mod transfer;
 mod unit;
 mod writer;

@@ -1,26 +1,27 @@
 //! Rebuilding a tenant's views from its log, while the server runs.
 //!
-//! The log is replayed into temporary tables, which have the views' names and so stand in for them on
-//! this connection. They are then compared with the live tables in one snapshot. Only if rows differ
-//! is the tenant locked, for as long as it takes to replace those rows.
+//! The log is replayed into [stand-ins](super::stand_ins), which are then compared with the live tables
+//! in one snapshot. Only if rows differ is the tenant locked, for as long as it takes to replace those.
 
 use std::collections::HashMap;
 
 use anyhow::anyhow;
 use chrono_tz::Tz;
-use events::access::Session;
 use events::tenant::Tenant;
 use events::{Entity, TenantId};
-use projections::{Paging, Snapshot, analytics, inline};
-use sqlx::{AssertSqlSafe, Connection, PgConnection};
+use projections::{Paging, analytics, inline};
+use sqlx::{Connection, PgConnection};
 
 use super::head::Head;
 use super::read::{self, Order};
+use super::stand_ins::{self, Differences, StandIns};
 use super::{Log, follow};
 use crate::{Error, Result};
 
 const CHUNK: i64 = 5_000;
 const TRIES: usize = 3;
+/// Making the stand-ins takes as long as replaying thousands of events, so small tenants share them.
+const EVENTS_PER_CONNECTION: i64 = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -29,23 +30,42 @@ pub enum Mode {
     Repair,
 }
 
-/// Each view with rows that were wrong or missing, and how many.
-pub type Differences = Vec<(&'static str, i64)>;
+/// Rebuilds one tenant after another, each at most once.
+pub struct Rebuilder<'a> {
+    log: &'a Log,
+    mode: Mode,
+    bench: Option<Bench>,
+}
 
-impl Log {
+/// A connection with stand-ins.
+struct Bench {
+    db: PgConnection,
+    stand_ins: StandIns,
+    replayed: i64,
+}
+
+impl<'a> Rebuilder<'a> {
+    pub fn new(log: &'a Log, mode: Mode) -> Self {
+        Self { log, mode, bench: None }
+    }
+
     /// `progress` is told how many events have been replayed.
     pub async fn rebuild(
-        &self,
+        &mut self,
         tenant: TenantId,
-        mode: Mode,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Differences> {
         for _ in 0..TRIES {
-            // The temporary tables go with the connection, which must never return to the pool.
-            let mut db = self.db().await?.detach();
-            let differences = rebuild(&mut db, tenant, mode, progress).await;
-            db.close().await?;
-            if let Some(differences) = differences? {
+            // Only a bench that a rebuild finished with is kept: any other holds rows of this tenant.
+            let mut bench = match self.bench.take() {
+                Some(bench) => bench,
+                None => {
+                    let mut db = self.log.db().await?.detach();
+                    Bench { stand_ins: StandIns::create(&mut db).await?, db, replayed: 0 }
+                }
+            };
+            if let Some(differences) = rebuild(&mut bench, tenant, self.mode, progress).await? {
+                self.bench = Some(bench).filter(|bench| bench.replayed < EVENTS_PER_CONNECTION);
                 return Ok(differences);
             }
         }
@@ -57,24 +77,13 @@ impl Log {
 
 /// `None` if an erasure or the like made the replayed rows out of date.
 async fn rebuild(
-    db: &mut PgConnection,
+    Bench { db, stand_ins, replayed }: &mut Bench,
     tenant: TenantId,
     mode: Mode,
     progress: &(dyn Fn(u64) + Sync),
 ) -> Result<Option<Differences>> {
     let start = current_head(db, tenant).await?;
-    let live: String = sqlx::query_scalar("SELECT quote_ident(current_schema())").fetch_one(&mut *db).await?;
-    sqlx::raw_sql("SET temp_buffers = '128MB'; SET work_mem = '64MB'").execute(&mut *db).await?;
-    let stand_in = |table: &str| {
-        // The one large view is replayed by its key alone.
-        let indexes = match table {
-            Session::TABLE => ", PRIMARY KEY (tenant_id, id)",
-            _ => " INCLUDING ALL",
-        };
-        format!("CREATE TEMPORARY TABLE {table} (LIKE {live}.{table}{indexes});")
-    };
-    let stand_ins: String = tables().map(stand_in).collect();
-    sqlx::raw_sql(AssertSqlSafe(stand_ins)).execute(&mut *db).await?;
+    *replayed += start.next_seq;
     let mut replay =
         Replay { tenant, zone: zone(db, tenant).await?, inline_at: 0, analytics_at: 0, progress };
     let followed = follow::position(db, tenant, analytics::FOLLOWER).await?;
@@ -87,7 +96,7 @@ async fn rebuild(
     }
     let followed = follow::position(&mut snapshot, tenant, analytics::FOLLOWER).await?;
     replay.advance(&mut snapshot, head.next_seq, followed.min(head.next_seq)).await?;
-    let differences = compare(&mut snapshot, &live, tenant).await?;
+    let differences = stand_ins.compare(&mut snapshot, tenant).await?;
     snapshot.commit().await?;
     if differences.is_empty() || mode == Mode::Compare {
         return Ok(Some(differences));
@@ -102,16 +111,12 @@ async fn rebuild(
     replay.advance(&mut locked, head.next_seq, head.next_seq).await?;
     let is_stale =
         |table: &&str| analytics::TABLES.contains(table) || differences.iter().any(|(name, _)| name == table);
-    for table in tables().filter(is_stale).collect::<Vec<_>>() {
-        replace(&mut locked, &live, table, tenant).await?;
+    for table in stand_ins::tables().filter(is_stale).collect::<Vec<_>>() {
+        stand_ins.replace(&mut locked, table, tenant).await?;
     }
     Head::start_generation(&mut locked, tenant).await?;
     locked.commit().await?;
     Ok(Some(differences))
-}
-
-fn tables() -> impl Iterator<Item = &'static str> + Send {
-    [inline::TABLES, analytics::TABLES].concat().into_iter()
 }
 
 async fn current_head(db: &mut PgConnection, tenant: TenantId) -> Result<Head> {
@@ -149,42 +154,4 @@ impl Replay<'_> {
         self.analytics_at = self.analytics_at.max(analytics_to);
         Ok(())
     }
-}
-
-async fn compare(db: &mut PgConnection, live: &str, tenant: TenantId) -> Result<Differences> {
-    let mut differences = Vec::new();
-    for table in tables() {
-        let sql = format!(
-            "SELECT greatest(count(*) FILTER (WHERE rebuilt IS NULL), count(*) FILTER (WHERE stored IS NULL))
-             FROM (SELECT sha256(record_send(t)) AS stored FROM {live}.{table} t WHERE tenant_id = $1) AS one
-             FULL JOIN (SELECT sha256(record_send(t)) AS rebuilt FROM pg_temp.{table} t) AS other
-             ON stored = rebuilt"
-        );
-        let rows: i64 = sqlx::query_scalar(AssertSqlSafe(sql)).bind(tenant.0).fetch_one(&mut *db).await?;
-        differences.extend((rows > 0).then_some((table, rows)));
-    }
-    Ok(differences)
-}
-
-/// Makes a live table's rows for the tenant equal to the rebuilt ones.
-async fn replace(db: &mut PgConnection, live: &str, table: &str, tenant: TenantId) -> Result<()> {
-    let columns: String = sqlx::query_scalar(
-        "SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
-         WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped AND attgenerated = ''",
-    )
-    .bind(format!("{live}.{table}"))
-    .fetch_one(&mut *db)
-    .await?;
-    let remove_wrong = format!(
-        "DELETE FROM {live}.{table} stored WHERE tenant_id = $1
-         AND NOT EXISTS (SELECT FROM pg_temp.{table} rebuilt WHERE rebuilt::text = stored::text)"
-    );
-    let add_missing = format!(
-        "INSERT INTO {live}.{table} ({columns}) SELECT {columns} FROM pg_temp.{table} WHERE tenant_id = $1
-         ON CONFLICT DO NOTHING"
-    );
-    for sql in [remove_wrong, add_missing] {
-        sqlx::query(AssertSqlSafe(sql)).bind(tenant.0).execute(&mut *db).await?;
-    }
-    Ok(())
 }
