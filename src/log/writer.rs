@@ -1,8 +1,9 @@
 //! Gathers visitors' attempts into batches.
 //!
 //! There is no timer: a batch is whatever arrived while the last one was committing. A tenant is in
-//! one batch at a time. A shared batch passes over a tenant whose head somebody else holds, and that
-//! tenant then waits for its lock in a batch of its own, so it stalls nobody and cannot starve.
+//! one batch at a time, which it shares with the others of its lane. A shared batch passes over a tenant
+//! whose head somebody else holds, and that tenant then waits for its lock in a batch of its own, so it
+//! stalls nobody and cannot starve.
 
 use std::collections::{HashMap, VecDeque};
 use std::panic::AssertUnwindSafe;
@@ -26,9 +27,10 @@ use super::batch::{Batches, Finished, Lock, Portion};
 use super::cache::Epoch;
 use crate::{Error, Result};
 
-const SHARED_BATCHES: usize = 1;
+/// While one lane waits for Postgres, the other decides. More lanes only make the batches smaller.
+const LANES: usize = 2;
 const WAITING_BATCHES: usize = 8;
-pub(super) const CONNECTIONS: u32 = (SHARED_BATCHES + WAITING_BATCHES) as u32 + 1;
+pub(super) const CONNECTIONS: u32 = (LANES + WAITING_BATCHES) as u32 + 1;
 /// So that one busy tenant does not make everybody's batch slow.
 const BATCH_PER_TENANT: usize = 512;
 const QUEUE_PER_TENANT: usize = 8_192;
@@ -107,7 +109,7 @@ impl Writer {
         let dispatcher = Dispatcher {
             batches: Arc::new(Batches::new(pool, writer.queue.clone(), appended)),
             tenants: HashMap::new(),
-            free: VecDeque::new(),
+            lanes: Default::default(),
             contended: VecDeque::new(),
             shared: JoinSet::new(),
             waiting: JoinSet::new(),
@@ -135,14 +137,21 @@ struct Backlog {
     epoch: Option<Epoch>,
 }
 
+/// The tenants that share their batches.
+#[derive(Default)]
+struct Lane {
+    /// In line for the next batch.
+    free: Vec<TenantId>,
+    is_busy: bool,
+}
+
 struct Dispatcher {
     batches: Arc<Batches>,
     tenants: HashMap<TenantId, Backlog>,
-    /// In line for a shared batch.
-    free: VecDeque<TenantId>,
+    lanes: [Lane; LANES],
     /// In line for a batch of their own.
     contended: VecDeque<TenantId>,
-    shared: JoinSet<Vec<Finished>>,
+    shared: JoinSet<(usize, Vec<Finished>)>,
     waiting: JoinSet<Vec<Finished>>,
 }
 
@@ -152,7 +161,10 @@ impl Dispatcher {
             let is_idle = self.shared.is_empty() && self.waiting.is_empty();
             tokio::select! {
                 biased;
-                Some(Ok(finished)) = self.shared.join_next() => self.release(finished),
+                Some(Ok((lane, finished))) = self.shared.join_next() => {
+                    self.lanes[lane].is_busy = false;
+                    self.release(finished);
+                }
                 Some(Ok(finished)) = self.waiting.join_next() => self.release(finished),
                 Some(job) = jobs.recv() => self.enqueue(job),
                 () = closing.cancelled(), if is_idle => return self.batches.close().await,
@@ -160,10 +172,11 @@ impl Dispatcher {
             while let Ok(job) = jobs.try_recv() {
                 self.enqueue(job);
             }
-            if self.shared.len() < SHARED_BATCHES && !self.free.is_empty() {
-                let tenants = self.free.drain(..).collect();
+            while let Some(lane) = self.lanes.iter().position(|lane| !lane.is_busy && !lane.free.is_empty()) {
+                self.lanes[lane].is_busy = true;
+                let tenants = std::mem::take(&mut self.lanes[lane].free);
                 let batch = self.batch(tenants, Lock::IfFree);
-                self.shared.spawn(batch);
+                self.shared.spawn(batch.map(move |finished| (lane, finished)));
             }
             while self.waiting.len() < WAITING_BATCHES
                 && let Some(tenant) = self.contended.pop_front()
@@ -182,8 +195,13 @@ impl Dispatcher {
         }
         backlog.jobs.push_back(job);
         if !std::mem::replace(&mut backlog.scheduled, true) {
-            self.free.push_back(tenant);
+            self.lane_of(tenant).free.push(tenant);
         }
+    }
+
+    fn lane_of(&mut self, tenant: TenantId) -> &mut Lane {
+        // The id's last byte is random.
+        &mut self.lanes[usize::from(tenant.0.as_bytes()[15]) % LANES]
     }
 
     fn batch(&mut self, tenants: Vec<TenantId>, lock: Lock) -> impl Future<Output = Vec<Finished>> + use<> {
@@ -208,11 +226,15 @@ impl Dispatcher {
     fn release(&mut self, finished: Vec<Finished>) {
         for Finished { tenant, epoch, passed_over } in finished {
             let backlog = self.tenants.entry(tenant).or_default();
-            let line = if passed_over.is_empty() { &mut self.free } else { &mut self.contended };
+            let is_contended = !passed_over.is_empty();
             passed_over.into_iter().rev().for_each(|job| backlog.jobs.push_front(job));
             backlog.epoch = epoch;
             backlog.scheduled = !backlog.jobs.is_empty();
-            line.extend(backlog.scheduled.then_some(tenant));
+            if is_contended {
+                self.contended.push_back(tenant);
+            } else if backlog.scheduled {
+                self.lane_of(tenant).free.push(tenant);
+            }
         }
     }
 }
