@@ -2,7 +2,6 @@
 
 use std::io;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -19,17 +18,17 @@ use sha2::{Digest as _, Sha256};
 use sqlx::PgPool;
 use uuid::Uuid;
 
-use super::ByteStream;
 use super::clamd::Clamd;
 use super::store::Store;
+use super::{ByteStream, local};
 use crate::places::Places;
 use crate::working::litter;
 use crate::{Error, Result};
 
 /// S3 takes 10,000 parts of an upload.
 pub const MAX_FILE_SIZE: u64 = 64 << 30;
-const PART_BYTES: usize = 8 << 20;
-const READ_BYTES: u64 = 512 << 10;
+const S3_PART_BYTES: usize = 8 << 20;
+const FOLDER_PART_BYTES: usize = 1 << 20;
 const SNIFF_BYTES: usize = 8 << 10;
 const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
 /// How often an upload shows that it is not abandoned.
@@ -60,7 +59,7 @@ pub enum Payload {
 }
 
 impl Payload {
-    pub fn into_stream(self) -> ByteStream {
+    fn into_stream(self) -> ByteStream {
         match self {
             Self::Ready(bytes) => stream::iter([Ok(bytes)]).boxed(),
             Self::Streamed(stream) => stream,
@@ -95,8 +94,13 @@ impl Blobs {
         let id = BlobId(Uuid::now_v7());
         litter::note_upload(&self.ledger, tenant, id).await?;
         let mut noted = Instant::now();
-        let mut upload =
-            Upload { store: &*self.store, path: path(tenant, id), first: PutPayloadMut::new(), parts: None };
+        let mut upload = Upload {
+            store: &*self.store,
+            path: path(tenant, id),
+            part_bytes: if self.folder.is_some() { FOLDER_PART_BYTES } else { S3_PART_BYTES },
+            first: PutPayloadMut::new(),
+            parts: None,
+        };
         let (mut hasher, mut start, mut size) = (Sha256::new(), Vec::new(), 0);
         let limit = limit.min(MAX_FILE_SIZE);
         let mut bytes = std::pin::pin!(bytes);
@@ -147,7 +151,7 @@ impl Blobs {
         let found = self.store.get_opts(&path(tenant, blob.id), options).await?;
         check_size(blob, found.meta.size)?;
         Ok(Payload::Streamed(match found.payload {
-            GetResultPayload::File(file, _) => read_file(file, range),
+            GetResultPayload::File(file, _) => local::read(file, range),
             GetResultPayload::Stream(chunks) => chunks.map_err(io::Error::from).boxed(),
         }))
     }
@@ -155,8 +159,8 @@ impl Blobs {
     /// A whole blob, which is opened when the stream is first read.
     pub fn stream(&self, tenant: TenantId, blob: &Blob) -> ByteStream {
         let (blobs, blob) = (self.clone(), blob.clone());
-        let opened = async move { blobs.read(tenant, &blob, 0..blob.size).await.map(Payload::into_stream) };
-        stream::once(opened).try_flatten().boxed()
+        let opened = async move { blobs.read(tenant, &blob, 0..blob.size).await };
+        stream::once(opened).map_ok(Payload::into_stream).try_flatten().boxed()
     }
 
     pub async fn delete(&self, tenant: TenantId, id: BlobId) -> io::Result<()> {
@@ -196,24 +200,11 @@ fn check_size(blob: &Blob, stored: u64) -> io::Result<()> {
     Ok(())
 }
 
-/// Large reads with one read ahead. The store's own stream reads 8 KiB at a time.
-fn read_file(file: std::fs::File, range: Range<u64>) -> ByteStream {
-    let (file, end) = (Arc::new(file), range.end);
-    let read_from = move |start: u64| {
-        let file = file.clone();
-        let reading = tokio::task::spawn_blocking(move || {
-            let mut chunk = vec![0; READ_BYTES.min(end - start) as usize];
-            file.read_exact_at(&mut chunk, start).map(|()| Bytes::from(chunk))
-        });
-        async { reading.await? }
-    };
-    stream::iter(range.step_by(READ_BYTES as usize)).map(read_from).buffered(2).boxed()
-}
-
 /// One request for a small blob, and parts for a large one. Dropped unfinished, it leaves nothing.
 struct Upload<'a> {
     store: &'a dyn ObjectStore,
     path: Path,
+    part_bytes: usize,
     first: PutPayloadMut,
     parts: Option<WriteMultipart>,
 }
@@ -226,10 +217,9 @@ impl Upload<'_> {
             return Ok(());
         }
         self.first.extend_from_slice(chunk);
-        if self.first.content_length() >= PART_BYTES {
-            let parts =
-                WriteMultipart::new_with_chunk_size(self.store.put_multipart(&self.path).await?, PART_BYTES);
-            let parts = self.parts.insert(parts);
+        if self.first.content_length() >= self.part_bytes {
+            let started = self.store.put_multipart(&self.path).await?;
+            let parts = self.parts.insert(WriteMultipart::new_with_chunk_size(started, self.part_bytes));
             std::mem::take(&mut self.first).freeze().into_iter().for_each(|bytes| parts.put(bytes));
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 pub mod blobs;
 pub mod clamd;
+mod local;
 mod parts;
 pub mod preview;
 pub mod store;
