@@ -66,13 +66,6 @@ struct SecretPart<'a> {
     values: Vec<&'a RawValue>,
 }
 
-/// An event as it serializes.
-#[derive(Deserialize)]
-struct Tagged<'a> {
-    #[serde(borrow)]
-    data: &'a RawValue,
-}
-
 /// A personal or secret field as it serializes.
 #[derive(Deserialize)]
 struct Marked<'a> {
@@ -104,15 +97,18 @@ pub struct Readable {
 impl Stored {
     pub fn write(recorded: &Recorded, mut salt: impl FnMut() -> [u8; 16]) -> serde_json::Result<Self> {
         let mut salt = || STANDARD_NO_PAD.encode(salt());
-        let event = serde_json::to_string(&recorded.event)?;
-        let Tagged { data } = serde_json::from_str(&event)?;
+        let event = to_text(&recorded.event)?;
+        // An event serializes as `{"type":"…","data":…}`.
+        let data =
+            event.split_once(',').and_then(|(_, rest)| rest.strip_prefix(r#""data":"#)?.strip_suffix('}'));
+        let data = data.ok_or_else(|| serde::ser::Error::custom("an event has no data"))?;
         let (mut lines, mut commitments, mut secrets) = (Vec::new(), Vec::new(), Vec::new());
-        let data = replace_marked(data.get(), |Marked { kind, value }| {
+        let data = replace_marked(data, |Marked { kind, value }| {
             let Some(kind) = kind else {
                 secrets.push(value);
                 return serde_json::to_string(&Reference::Secret(secrets.len() - 1));
             };
-            let line = serde_json::to_string(&PersonalItem { salt: salt(), value })?;
+            let line = to_text(&PersonalItem { salt: salt(), value })?;
             commitments.push(Commitment { kind, hash: Digest::of(&line) });
             lines.push(line);
             serde_json::to_string(&Reference::Personal(lines.len() - 1))
@@ -133,7 +129,7 @@ impl Stored {
             secret: secret.as_ref().map(Digest::of),
         };
         let personal = (!lines.is_empty()).then(|| lines.join("\n"));
-        Ok(Self { body: serde_json::to_string(&body)?, personal, secret })
+        Ok(Self { body: to_text(&body)?, personal, secret })
     }
 
     pub fn read(&self) -> serde_json::Result<Recorded> {
@@ -213,6 +209,13 @@ impl Stored {
         let value = |line| serde_json::from_str::<PersonalItem>(line).map(|item| item.value);
         self.personal_lines().map(|line| line.map_or(Ok(Value::Null), value)).collect()
     }
+}
+
+/// As `serde_json::to_string`, with room for a download's event from the start.
+fn to_text(value: &impl Serialize) -> serde_json::Result<String> {
+    let mut text = Vec::with_capacity(768);
+    serde_json::to_writer(&mut text, value)?;
+    String::from_utf8(text).map_err(serde::ser::Error::custom)
 }
 
 /// Replaces each marked object of compact JSON. Every download is written and read this way, and working

@@ -7,7 +7,7 @@ use anyhow::anyhow;
 use events::access::{self, Reason, Scene, Session};
 use events::{Actor, Recorded, TenantId};
 use sqlx::{Connection, PgConnection, PgPool};
-use tokio::sync::watch;
+use tokio::sync::{oneshot, watch};
 
 use super::cache::{Epoch, Epochs};
 use super::head::{self, Head};
@@ -19,6 +19,7 @@ use crate::{Error, Result, metrics};
 
 /// Longer than the lock timeout. It ends a batch whose database has gone silent.
 const BATCH_TIMEOUT: Duration = Duration::from_secs(6);
+const ANSWERS_AT_ONCE: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) enum Lock {
@@ -52,6 +53,24 @@ struct Uncommitted {
     transfer: Option<transfer::Granted>,
 }
 
+/// What a batch has committed, and its visitors have yet to hear.
+#[derive(Default)]
+pub(super) struct Answers(Vec<(oneshot::Sender<Result<Outcome>>, Result<Outcome>)>);
+
+impl Answers {
+    /// A few at a time. Woken all at once, they would run before the next batch could take a step,
+    /// and then there would be nothing to do while it commits.
+    pub async fn give(self) {
+        for (given, (reply, outcome)) in (1..).zip(self.0) {
+            // If the visitor has left, dropping the outcome records its transfer as cut.
+            let _ = reply.send(outcome);
+            if given % ANSWERS_AT_ONCE == 0 {
+                tokio::task::yield_now().await;
+            }
+        }
+    }
+}
+
 /// What batches share.
 pub(super) struct Batches {
     pool: PgPool,
@@ -70,7 +89,7 @@ impl Batches {
         self.pool.close().await;
     }
 
-    pub async fn run(&self, mut portions: Vec<Portion>, lock: Lock) -> Vec<Finished> {
+    pub async fn run(&self, mut portions: Vec<Portion>, lock: Lock) -> (Vec<Finished>, Answers) {
         for portion in &mut portions {
             // A visitor who has already left is charged nothing.
             portion.jobs.retain(|job| job.reply.as_ref().is_none_or(|reply| !reply.is_closed()));
@@ -84,29 +103,29 @@ impl Batches {
                     portion.jobs.into_iter().for_each(|job| job.fail(error.clone()));
                     Finished::failed(portion.tenant)
                 };
-                return portions.into_iter().map(fail).collect();
+                return (portions.into_iter().map(fail).collect(), Answers::default());
             }
         };
+        let mut answers = Vec::with_capacity(outcomes.len());
         let mut outcomes = outcomes.into_iter();
         let finish = |Portion { tenant, jobs, .. }| {
             let Some(epoch) = epochs.get(&tenant) else {
                 return Finished { tenant, epoch: None, passed_over: jobs };
             };
-            jobs.into_iter().zip(&mut outcomes).for_each(|(job, outcome)| self.answer(job, outcome));
+            for (Job { submission, reply }, uncommitted) in jobs.into_iter().zip(&mut outcomes) {
+                answers.extend(reply.zip(Some(self.committed(submission, uncommitted))));
+            }
             Finished { tenant, epoch: Some(*epoch), passed_over: Vec::new() }
         };
-        portions.into_iter().map(finish).collect()
+        (portions.into_iter().map(finish).collect(), Answers(answers))
     }
 
-    fn answer(&self, job: Job, Uncommitted { mut outcome, transfer }: Uncommitted) {
-        let Job { submission, reply } = job;
+    fn committed(&self, submission: Submission, uncommitted: Uncommitted) -> Result<Outcome> {
+        let Uncommitted { mut outcome, transfer } = uncommitted;
         if let (Ok(Outcome::Decided(passage)), Some(granted)) = (&mut outcome, transfer) {
             passage.transfer = Some(Transfer::new(self.queue.clone(), submission, granted));
         }
-        // If the visitor has left, dropping the outcome records its transfer as cut.
-        if let Some(reply) = reply {
-            let _ = reply.send(outcome);
-        }
+        outcome
     }
 
     async fn commit_in_time(&self, portions: &[Portion], lock: Lock) -> Result<(Epochs, Vec<Uncommitted>)> {

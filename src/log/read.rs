@@ -25,14 +25,18 @@ pub struct Row {
 
 impl sqlx::FromRow<'_, PgRow> for Row {
     fn from_row(row: &PgRow) -> sqlx::Result<Self> {
-        // By position, in the order of the table's columns: followers read millions of these.
+        // By position, and without a check of each column's type: followers read millions of these.
         Ok(Self {
-            tenant: TenantId(row.try_get(0)?),
-            seq: row.try_get(1)?,
-            at: row.try_get(2)?,
-            stream: row.try_get(3)?,
-            name: row.try_get(4)?,
-            stored: Stored { body: row.try_get(5)?, personal: row.try_get(6)?, secret: row.try_get(7)? },
+            tenant: TenantId(row.try_get_unchecked(0)?),
+            seq: row.try_get_unchecked(1)?,
+            at: row.try_get_unchecked(2)?,
+            stream: row.try_get_unchecked(3)?,
+            name: row.try_get_unchecked(4)?,
+            stored: Stored {
+                body: row.try_get_unchecked(5)?,
+                personal: row.try_get_unchecked(6)?,
+                secret: row.try_get_unchecked(7)?,
+            },
         })
     }
 }

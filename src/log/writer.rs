@@ -23,7 +23,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use super::Transfer;
-use super::batch::{Batches, Finished, Lock, Portion};
+use super::batch::{Answers, Batches, Finished, Lock, Portion};
 use super::cache::Epoch;
 use crate::{Error, Result};
 
@@ -113,6 +113,7 @@ impl Writer {
             contended: VecDeque::new(),
             shared: JoinSet::new(),
             waiting: JoinSet::new(),
+            answering: JoinSet::new(),
         };
         writer.task.spawn(dispatcher.run(jobs, writer.closing.clone()));
         writer.task.close();
@@ -145,27 +146,31 @@ struct Lane {
     is_busy: bool,
 }
 
+type Ended = (Vec<Finished>, Answers);
+
 struct Dispatcher {
     batches: Arc<Batches>,
     tenants: HashMap<TenantId, Backlog>,
     lanes: [Lane; LANES],
     /// In line for a batch of their own.
     contended: VecDeque<TenantId>,
-    shared: JoinSet<(usize, Vec<Finished>)>,
-    waiting: JoinSet<Vec<Finished>>,
+    shared: JoinSet<(usize, Ended)>,
+    waiting: JoinSet<Ended>,
+    answering: JoinSet<()>,
 }
 
 impl Dispatcher {
     async fn run(mut self, mut jobs: mpsc::UnboundedReceiver<Job>, closing: CancellationToken) {
         loop {
-            let is_idle = self.shared.is_empty() && self.waiting.is_empty();
+            let is_idle = self.shared.is_empty() && self.waiting.is_empty() && self.answering.is_empty();
             tokio::select! {
                 biased;
-                Some(Ok((lane, finished))) = self.shared.join_next() => {
+                Some(Ok((lane, ended))) = self.shared.join_next() => {
                     self.lanes[lane].is_busy = false;
-                    self.release(finished);
+                    self.release(ended);
                 }
-                Some(Ok(finished)) = self.waiting.join_next() => self.release(finished),
+                Some(Ok(ended)) = self.waiting.join_next() => self.release(ended),
+                Some(_) = self.answering.join_next() => {}
                 Some(job) = jobs.recv() => self.enqueue(job),
                 () = closing.cancelled(), if is_idle => return self.batches.close().await,
             }
@@ -176,7 +181,7 @@ impl Dispatcher {
                 self.lanes[lane].is_busy = true;
                 let tenants = std::mem::take(&mut self.lanes[lane].free);
                 let batch = self.batch(tenants, Lock::IfFree);
-                self.shared.spawn(batch.map(move |finished| (lane, finished)));
+                self.shared.spawn(batch.map(move |ended| (lane, ended)));
             }
             while self.waiting.len() < WAITING_BATCHES
                 && let Some(tenant) = self.contended.pop_front()
@@ -204,7 +209,7 @@ impl Dispatcher {
         &mut self.lanes[usize::from(tenant.0.as_bytes()[15]) % LANES]
     }
 
-    fn batch(&mut self, tenants: Vec<TenantId>, lock: Lock) -> impl Future<Output = Vec<Finished>> + use<> {
+    fn batch(&mut self, tenants: Vec<TenantId>, lock: Lock) -> impl Future<Output = Ended> + use<> {
         let take = |tenant: &TenantId| {
             let backlog = self.tenants.entry(*tenant).or_default();
             let count = backlog.jobs.len().min(BATCH_PER_TENANT);
@@ -218,12 +223,13 @@ impl Dispatcher {
         let work = tenants.iter().map(take).collect();
         let batches = self.batches.clone();
         async move {
-            let lost = |_| tenants.into_iter().map(Finished::failed).collect();
+            let lost = |_| (tenants.into_iter().map(Finished::failed).collect(), Answers::default());
             AssertUnwindSafe(batches.run(work, lock)).catch_unwind().await.unwrap_or_else(lost)
         }
     }
 
-    fn release(&mut self, finished: Vec<Finished>) {
+    fn release(&mut self, (finished, answers): Ended) {
+        self.answering.spawn(answers.give());
         for Finished { tenant, epoch, passed_over } in finished {
             let backlog = self.tenants.entry(tenant).or_default();
             let is_contended = !passed_over.is_empty();

@@ -2,13 +2,15 @@
 
 use std::convert::Infallible;
 use std::net::SocketAddr;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use axum::Router;
 use axum::http::{Request, Uri};
 use axum::response::IntoResponse;
+use futures_util::FutureExt;
 use http_body::Body;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -19,6 +21,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower::Service;
 
+use crate::Error;
 use crate::app::App;
 use crate::http::Connection;
 use crate::http::extract::MAX_BODY_BYTES;
@@ -117,12 +120,16 @@ async fn converse(
         let (area, started) = (Area::of(request.uri().path()), Instant::now());
         // An upload may well outlast a silent database.
         let is_upload = request.body().size_hint().upper().is_none_or(|size| size > MAX_BODY_BYTES as u64);
-        let (answering, pulse) = (router.clone().call(request), app.log.pulse.clone());
+        let answering = AssertUnwindSafe(router.clone().call(request)).catch_unwind();
+        let pulse = app.log.pulse.clone();
         async move {
-            let Ok(response) = tokio::select! {
+            let response = tokio::select! {
                 biased;
-                answered = answering => answered,
-                error = pulse.lost(), if !is_upload => Ok(error.into_response()),
+                answered = answering => match answered {
+                    Ok(Ok(response)) => response,
+                    Err(_) => Error::internal(anyhow!("a handler panicked")).into_response(),
+                },
+                error = pulse.lost(), if !is_upload => error.into_response(),
             };
             area.answered(response.status().as_u16(), started.elapsed());
             Ok::<_, Infallible>(response)

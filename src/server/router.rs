@@ -3,10 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::anyhow;
-use axum::response::IntoResponse;
 use axum::routing::get;
-use tower_http::catch_panic::CatchPanicLayer;
 
 use crate::app::App;
 use crate::http::AppState;
@@ -24,7 +21,6 @@ pub fn router(app: &Arc<App>) -> axum::Router {
         .merge(web::router(app))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .fallback(web::not_found)
-        .layer(CatchPanicLayer::custom(|_| Error::internal(anyhow!("a handler panicked")).into_response()))
         .with_state(app.clone());
     // A layer costs every request an allocation, so it is left out unless its lines are wanted.
     match tracing::enabled!(tracing::Level::DEBUG) {

@@ -28,7 +28,12 @@ impl PersonalValue for Visitor {
 
 impl Visitor {
     pub fn new(ip: IpAddr, user_agent: &str) -> Self {
-        let user_agent = user_agent.chars().filter(|c| !c.is_control()).take(MAX_USER_AGENT_CHARS).collect();
+        let is_clean = user_agent.len() <= MAX_USER_AGENT_CHARS
+            && user_agent.bytes().all(|byte| matches!(byte, b' '..=b'~'));
+        let user_agent = match is_clean {
+            true => user_agent.to_owned(),
+            false => user_agent.chars().filter(|c| !c.is_control()).take(MAX_USER_AGENT_CHARS).collect(),
+        };
         Self { email: None, ip: ip.to_canonical(), user_agent }
     }
 

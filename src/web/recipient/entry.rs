@@ -31,6 +31,11 @@ pub async fn land(call: Call, fetch: Fetch, RawQuery(query): RawQuery) -> Result
     if call.guest.door == Door::Direct {
         return content::file(call, fetch, Query(FileQuery::default())).await;
     }
+    // Boxed, or every direct download would carry the state of all pages.
+    Box::pin(show_page(call, query)).await
+}
+
+async fn show_page(call: Call, query: Option<String>) -> Result<Response> {
     let LandingQuery { again } =
         from_form(query.unwrap_or_default().as_bytes(), |_| true).unwrap_or_default();
     let visit = look(&call).await?;
