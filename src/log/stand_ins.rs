@@ -1,10 +1,11 @@
 //! Temporary tables that have the views' names, and so stand in for them on one connection.
 
+use anyhow::anyhow;
 use events::TenantId;
 use projections::{analytics, inline};
 use sqlx::{AssertSqlSafe, PgConnection};
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// Each view with rows that were wrong or missing, and how many.
 pub type Differences = Vec<(&'static str, i64)>;
@@ -12,6 +13,8 @@ pub type Differences = Vec<(&'static str, i64)>;
 pub(super) struct StandIns {
     /// The schema of the live tables, quoted.
     live: String,
+    /// Each table, with the columns of its primary key in brackets.
+    keys: Vec<(&'static str, String)>,
 }
 
 pub(super) fn tables() -> impl Iterator<Item = &'static str> + Send {
@@ -21,32 +24,41 @@ pub(super) fn tables() -> impl Iterator<Item = &'static str> + Send {
 impl StandIns {
     /// The tables go with the connection, which must never return to a pool.
     pub async fn create(db: &mut PgConnection) -> Result<Self> {
-        let live = sqlx::query_scalar("SELECT quote_ident(current_schema())").fetch_one(&mut *db).await?;
-        // A replay goes by keys alone. The directory's key does not start with the tenant.
-        let script: String = sqlx::query_scalar(
-            "SELECT string_agg(format('CREATE TEMPORARY TABLE %1$I (LIKE %2$s.%1$I INCLUDING GENERATED, %3$s);',
-                                      name, $2, pg_get_constraintdef(oid)), ' ')
-             FROM unnest($1) AS name JOIN pg_constraint ON conrelid = name::regclass AND contype = 'p'",
+        let live: String =
+            sqlx::query_scalar("SELECT quote_ident(current_schema())").fetch_one(&mut *db).await?;
+        let found: Vec<Option<String>> = sqlx::query_scalar(
+            "SELECT (SELECT substring(pg_get_constraintdef(oid) FROM '[(].*?[)]') FROM pg_constraint
+                     WHERE conrelid = name::regclass AND contype = 'p')
+             FROM unnest($1) AS name",
         )
         .bind(tables().collect::<Vec<_>>())
-        .bind(&live)
-        .fetch_one(&mut *db)
+        .fetch_all(&mut *db)
         .await?;
-        let script = format!(
-            "SET temp_buffers = '128MB'; SET work_mem = '64MB'; {script} CREATE INDEX ON pg_temp.directory (tenant_id)"
-        );
+        let mut script = "SET temp_buffers = '128MB'; SET work_mem = '64MB';".to_owned();
+        let mut keys = Vec::new();
+        for (table, key) in tables().zip(found) {
+            let key =
+                key.ok_or_else(|| Error::internal(anyhow!("table {table} has lost its primary key")))?;
+            // A replay goes by keys alone, so it needs no other index.
+            script += &format!(
+                "CREATE TEMPORARY TABLE {table} (LIKE {live}.{table} INCLUDING GENERATED, PRIMARY KEY {key});"
+            );
+            keys.push((table, key));
+        }
+        // The one key that does not start with the tenant.
+        script += "CREATE INDEX ON pg_temp.directory (tenant_id)";
         sqlx::raw_sql(AssertSqlSafe(script)).execute(db).await?;
-        Ok(Self { live })
+        Ok(Self { live, keys })
     }
 
     pub async fn compare(&self, db: &mut PgConnection, tenant: TenantId) -> Result<Differences> {
         let (live, mut differences) = (&self.live, Vec::new());
-        for table in tables() {
+        for &(table, ref key) in &self.keys {
+            // `*=` compares the bytes of two rows.
             let sql = format!(
-                "SELECT greatest(count(*) FILTER (WHERE rebuilt IS NULL), count(*) FILTER (WHERE stored IS NULL))
-                 FROM (SELECT sha256(record_send(t)) AS stored FROM {live}.{table} t WHERE tenant_id = $1) AS one
-                 FULL JOIN (SELECT sha256(record_send(t)) AS rebuilt FROM pg_temp.{table} t WHERE tenant_id = $1) AS other
-                 ON stored = rebuilt"
+                "SELECT count(*) FROM (SELECT *, t AS stored FROM {live}.{table} t WHERE tenant_id = $1) AS one
+                 FULL JOIN (SELECT *, t AS rebuilt FROM pg_temp.{table} t WHERE tenant_id = $1) AS other USING {key}
+                 WHERE (stored *= rebuilt) IS NOT TRUE"
             );
             let rows: i64 = sqlx::query_scalar(AssertSqlSafe(sql)).bind(tenant.0).fetch_one(&mut *db).await?;
             differences.extend((rows > 0).then_some((table, rows)));

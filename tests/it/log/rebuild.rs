@@ -168,3 +168,49 @@ async fn views_equal_rebuilt_ones_and_come_back_after_being_dropped() {
     assert_eq!(server.event_count().await, events);
     assert!(server.mail.mails().is_empty());
 }
+
+#[tokio::test]
+async fn each_wrong_missing_or_surplus_row_counts_once_and_other_tenants_keep_theirs() {
+    let server = Server::start().await;
+    let mut owners = Vec::new();
+    // More than are rebuilt at once, so that some share their temporary tables.
+    for number in 0..10 {
+        let owner = server.tenant(&format!("tenant{number}")).await;
+        let share = owner.share_file("a.txt", "a", json!({})).await;
+        server.visitor().download(&share).await.expect(200);
+        let listed = owner.read("/v1/shares").await;
+        owners.push((owner, listed));
+    }
+    let [one, two, three] = [0, 5, 9].map(|number| &owners[number].0.tenant);
+    let damage = format!(
+        "UPDATE usage SET downloads = 7 WHERE tenant_id = '{one}';
+         DELETE FROM usage WHERE tenant_id = '{two}';
+         INSERT INTO usage VALUES ('{two}', gen_random_uuid(), 0, 0, 0), ('{three}', gen_random_uuid(), 0, 0, 0)"
+    );
+    sqlx::raw_sql(AssertSqlSafe(damage)).execute(server.database.pool()).await.unwrap();
+
+    let report = server.cli(&["rebuild"]).await;
+    assert!(report.ends_with("wrong or missing: 4.\n"), "{report}");
+    server.expect_views_to_match_the_log().await;
+    for (owner, listed) in owners {
+        assert_eq!(owner.read("/v1/shares").await, listed);
+    }
+}
+
+#[tokio::test]
+async fn a_view_without_its_key_is_named_and_not_replayed_into() {
+    let server = Server::start().await;
+    server.tenant("acme").await.share_file("a.txt", "a", json!({})).await;
+    let pool = server.database.pool();
+    sqlx::raw_sql("ALTER TABLE directory DROP CONSTRAINT directory_pkey").execute(pool).await.unwrap();
+    let names = async || sqlx::query("SELECT FROM directory").fetch_all(pool).await.unwrap().len();
+    let before = names().await;
+
+    let ran = server.run(&["rebuild"], "").await;
+    assert!(
+        ran.status == 1 && ran.stderr.contains("table directory has lost its primary key"),
+        "{}",
+        ran.stderr
+    );
+    assert_eq!(names().await, before);
+}
