@@ -106,6 +106,10 @@ fn client(name: &str, settings: &Settings, database: &Database) -> anyhow::Resul
     let newest = postgres_programs(None).ok().map(|folder| folder.join(name)).filter(|path| path.exists());
     let mut command = Command::new(newest.unwrap_or_else(|| name.into()));
     command.arg("--no-password");
+    // They complain of a folder that they may not enter, such as root's home under `sharelog-admin`.
+    if std::fs::metadata(".").is_err() {
+        command.current_dir("/");
+    }
     let Some(url) = &settings.database_url else {
         let options = &database.options;
         let socket = options.get_socket().context("the embedded Postgres has no socket")?.to_string_lossy();
