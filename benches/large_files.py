@@ -8,6 +8,7 @@ from statistics import median
 from urllib.parse import urlsplit
 
 import table
+import wrk
 from baselines import nginx
 from processes import Broken, Client
 from product import MIB, sharelog
@@ -29,7 +30,7 @@ def download_rate(url: str, size: int) -> float:
     return size / MIB / (time.monotonic() - start)
 
 
-def measure(scratch: Path, runs: int, _seconds: int) -> None:
+def measure(scratch: Path, runs: int, seconds: int) -> None:
     file = scratch / "files" / "file.bin"
     file.parent.mkdir()
     with file.open("wb") as out:
@@ -59,7 +60,17 @@ def measure(scratch: Path, runs: int, _seconds: int) -> None:
         for work, peak in [("upload", uploading), ("download", downloading), ("zip", zipping)]:
             table.row(f"Memory during a 5 GiB {work}", f"{peak.mib - idle:.0f} MiB above the idle {idle:.0f} MiB")
 
-        urls = upload(GIB), f"{folder}/{file.name}"
-        rounds = [[download_rate(url, GIB) for url in urls] for _ in range(2 * runs + 1)]
-        rate, ratio = median(ours for ours, _ in rounds), median(ours / theirs for ours, theirs in rounds)
-        table.row("A 1 GiB download", f"{rate:,.0f} MiB/s, {ratio:.2f} of nginx")
+        ours, theirs = upload(GIB), f"{folder}/{file.name}"
+        os.sync()  # So that no run shares the machine with the writing of those files.
+        by_wrk = [
+            (server.bear(wrk.Load(ours), 1, seconds).mib_rate, wrk.run(wrk.Load(theirs), 1, seconds).mib_rate)
+            for _ in range(runs)
+        ]
+        report("A 1 GiB download, by wrk", by_wrk)
+        at_once = [(download_rate(ours, GIB), download_rate(theirs, GIB)) for _ in range(2 * runs + 1)]
+        report("The same, read in pieces of 1 MiB", at_once)
+
+
+def report(work: str, rounds: list[tuple[float, float]]) -> None:
+    rate, ratio = median(ours for ours, _ in rounds), median(ours / theirs for ours, theirs in rounds)
+    table.row(work, f"{rate:,.0f} MiB/s, {ratio:.2f} of nginx")

@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from processes import HOST, Client, free_port, serving, wait_until
+import wrk
+from processes import HOST, Broken, Client, free_port, serving, wait_until
 
 BINARY = str(Path(os.environ.get("CARGO_TARGET_DIR", "target")).resolve() / "release" / "sharelog")
 MIB = 1 << 20
@@ -27,9 +28,24 @@ class Sharelog:
     port: int
     pid: int
     env: dict[str, str]
+    #: How many downloads wrk has had whole.
+    served: int = 0
 
     def run(self, *args: str) -> str:
-        return subprocess.check_output([BINARY, *args], env=self.env, text=True)
+        done = subprocess.run([BINARY, *args], env=self.env, text=True, capture_output=True, check=False)
+        if done.returncode:
+            raise Broken(f"sharelog {args[0]} failed: {done.stdout}{done.stderr}")
+        return done.stdout
+
+    def bear(self, load: wrk.Load, connections: int, seconds: int) -> wrk.Run:
+        run = wrk.run(load, connections, seconds)
+        self.served += run.requests
+        return run
+
+    def check_log(self) -> None:
+        logged = self.number("SELECT count(*) FROM events WHERE type = 'share.downloaded'")
+        if logged < self.served:
+            raise Broken(f"{self.served} downloads were served, and the log holds {logged}")
 
     def tenant(self, name: str) -> Client:
         made = json.loads(self.run("tenant", "create", name, "--admin", f"owner@{name}.example.com"))
@@ -77,4 +93,6 @@ def sharelog(home: Path, **settings: str) -> Iterator[Sharelog]:
     with serving([BINARY, "serve"], port, home.with_suffix(".log"), env) as pid:
         Client(port).drain("/readyz")
         time.sleep(1)  # Start-up work is not to be measured.
-        yield Sharelog(home, port, pid, env)
+        server = Sharelog(home, port, pid, env)
+        yield server
+        server.check_log()

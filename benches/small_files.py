@@ -1,13 +1,13 @@
 """Audited downloads of a 16 KiB file, beside nginx and copyparty."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
 import table
 import wrk
 from baselines import copyparty, nginx
-from processes import Broken
 from product import Sharelog, sharelog
 
 TENANTS, LINKS_EACH = 100, 100
@@ -17,14 +17,22 @@ PASSWORD = "open sesame"
 
 
 def many_links(server: Sharelog) -> wrk.Load:
-    urls = []
-    for number in range(TENANTS):
+    """Makes the links, and uses them until nearly all have been seen, so that no run measures cold caches."""
+
+    def links_of(number: int) -> list[str]:
         owner = server.tenant(f"tenant{number}")
         share = {"file_id": owner.post("/v1/files?name=file.bin", CONTENT)["id"], "delivery": "attachment"}
-        urls += [owner.post("/v1/shares", share)["url"] for _ in range(LINKS_EACH)]
+        return [owner.post("/v1/shares", share)["url"] for _ in range(LINKS_EACH)]
+
+    with ThreadPoolExecutor(4) as pool:
+        urls = [url for links in pool.map(links_of, range(TENANTS)) for url in links]
     paths = server.home.with_suffix(".paths")
     paths.write_text("".join(url[url.index("/s/") :] + "\n" for url in urls))
-    return wrk.Load(urls[0], paths=paths)
+    load, served = wrk.Load(urls[0], paths=paths), 0
+    while served < 4 * len(urls):
+        served += server.bear(load, 256, 2).requests
+    server.catch_up()
+    return load
 
 
 def single_links(server: Sharelog) -> dict[str, wrk.Load]:
@@ -41,12 +49,6 @@ def single_links(server: Sharelog) -> dict[str, wrk.Load]:
     }
 
 
-def check_log(server: Sharelog, served: int) -> None:
-    logged = server.number("SELECT count(*) FROM events WHERE type = 'share.downloaded'")
-    if logged < served:
-        raise Broken(f"{served} downloads were served, and the log holds {logged}")
-
-
 def measure(scratch: Path, runs: int, seconds: int) -> None:
     file = scratch / "files" / "file.bin"
     file.parent.mkdir()
@@ -56,20 +58,20 @@ def measure(scratch: Path, runs: int, seconds: int) -> None:
         copyparty(scratch / "copyparty", file) as party,
         sharelog(scratch / "sharelog") as server,
     ):
-        ours = single_links(server) | {MANY: many_links(server)}
-        served = sum(wrk.run(load, 256, 1).requests for load in ours.values())
+        ours = single_links(server)
+        for load in ours.values():
+            server.bear(load, 256, 1)
+        ours[MANY] = many_links(server)
         for connections in (256, 64, 1):
-            loads = {"nginx": wrk.Load(f"{folder}/{file.name}"), **ours, "copyparty": wrk.Load(party)}
             # In turns, so that each ratio is of runs that were seconds apart.
             rounds = []
             for _ in range(runs):
-                rounds.append({})
-                for name, load in loads.items():
+                rounds.append({"nginx": wrk.run(wrk.Load(f"{folder}/{file.name}"), connections, seconds)})
+                for name, load in ours.items():
+                    rounds[-1][name] = server.bear(load, connections, seconds)
                     server.catch_up()
-                    rounds[-1][name] = wrk.run(load, connections, seconds)
-            served += sum(each[name].requests for each in rounds for name in ours)
+                rounds[-1]["copyparty"] = wrk.run(wrk.Load(party), connections, seconds)
             report(connections, rounds)
-        check_log(server, served)
 
 
 def report(connections: int, rounds: list[dict[str, wrk.Run]]) -> None:

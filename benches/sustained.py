@@ -9,7 +9,7 @@ import table
 import wrk
 from processes import Broken
 from product import Sharelog, sharelog
-from small_files import check_log, many_links
+from small_files import many_links
 
 SECONDS = 60
 STORED = "SELECT pg_database_size(current_database())"
@@ -18,12 +18,10 @@ STORED = "SELECT pg_database_size(current_database())"
 def measure(scratch: Path, runs: int, seconds: int) -> None:
     with sharelog(scratch / "sharelog") as server:
         load = many_links(server)
-        server.catch_up()
         before = server.number(STORED)
         with server.peak_memory() as peak:
-            run = wrk.run(load, 256, SECONDS)
+            run = server.bear(load, 256, SECONDS)
         lag = server.catch_up()
-        check_log(server, run.requests)
         events = server.events()
         table.heading(f"After {SECONDS} s of the 10,000-link load", "Work", "Figure")
         table.row("Append rate", f"{run.rate:,.0f} events/s, p99 {run.p99_ms:.0f} ms")
@@ -32,7 +30,8 @@ def measure(scratch: Path, runs: int, seconds: int) -> None:
         in_log = server.number("SELECT pg_total_relation_size('events')") / events
         in_all = (server.number(STORED) - before) / run.requests
         table.row("Stored per event", f"{in_log:,.0f} bytes in the log, {in_all:,.0f} with every view and index")
-        for work, rate in [("Rebuild", rebuild_rate(server, events)), ("Verify", verify_rate(server, runs, seconds))]:
+        rebuilt = median(rebuild_rate(server, events) for _ in range(runs))
+        for work, rate in [("Rebuild", rebuilt), ("Verify", verify_rate(server, runs, seconds))]:
             table.row(work, f"{rate:,.0f} events/s, {rate / run.rate:.1f} times the append rate")
 
 
@@ -51,7 +50,7 @@ def verify_rate(server: Sharelog, runs: int, seconds: int) -> float:
     url = owner.post("/v1/shares", {"file_id": file, "delivery": "attachment"})["url"]
     paths, bundle = server.home.with_suffix(".path"), server.home.with_suffix(".zip")
     paths.write_text(url[url.index("/s/") :])
-    events = wrk.run(wrk.Load(url, paths=paths), 256, 2 * seconds).requests
+    events = server.bear(wrk.Load(url, paths=paths), 256, 2 * seconds).requests
     server.catch_up()
     with bundle.open("wb") as saved:
         shutil.copyfileobj(owner.open("GET", "/v1/audit/export?format=bundle"), saved)

@@ -31,6 +31,10 @@ class Run:
     def rate(self) -> float:
         return self.requests / self.seconds
 
+    @property
+    def mib_rate(self) -> float:
+        return self.bytes / self.seconds / (1 << 20)
+
 
 def run(load: Load, connections: int, seconds: int) -> Run:
     script = Path(__file__).with_suffix(".lua")
