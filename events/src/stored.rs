@@ -7,6 +7,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use chrono::SecondsFormat;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
@@ -189,6 +190,11 @@ impl Stored {
             .map(|line| (!line.is_empty()).then_some(line))
     }
 
+    /// The first personal item, without parsing the body. `None` if it is erased, or is no `T`.
+    pub fn first_personal<T: DeserializeOwned>(&self) -> Option<T> {
+        serde_json::from_str::<PersonalItem<T>>(self.personal_lines().next()??).ok().map(|item| item.value)
+    }
+
     /// The index and hash of each personal item that is not erased.
     pub fn personal_hashes(&self) -> Vec<(usize, Digest)> {
         self.personal_lines()
@@ -333,6 +339,15 @@ mod tests {
         assert_eq!(hashes.len(), 3);
         assert_eq!(body.personal.iter().map(|item| item.hash).collect::<Vec<_>>(), hashes);
         assert_eq!(body.secret, Some(Digest::of(stored.secret.unwrap())));
+    }
+
+    #[test]
+    fn the_first_personal_item_reads_alone_until_it_is_erased() {
+        let (_, mut stored) = stored();
+        assert_eq!(stored.first_personal::<Value>().as_ref(), stored.personal_values().unwrap().first());
+        assert_eq!(stored.first_personal::<u32>(), None);
+        stored.personal = Some(stored.personal_without(&[0]));
+        assert_eq!(stored.first_personal::<Value>(), None);
     }
 
     #[test]

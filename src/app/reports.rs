@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use chrono::TimeDelta;
-use events::access::Session;
+use events::access::{Session, Visitor};
 use events::item::Item;
 use events::stored::Readable;
 use events::tenant::Tenant;
 use events::{Caller, ItemId, Rejection, Scope, ShareId, TenantId, Time, input};
-use projections::analytics::{self, Interval, Report};
+use projections::analytics::{self, Access, Deed, Interval, Report};
 use projections::{Page, Paging, Snapshot, sessions};
 use sqlx::PgConnection;
 
@@ -116,8 +116,21 @@ impl Follower for AnalyticsFollower {
             .into_iter()
             .map(|(_, tenant)| (tenant.id, tenant.timezone))
             .collect();
-        Ok(analytics::apply(db, &zones, &read::recorded(rows)?).await?)
+        let accesses: Vec<_> =
+            rows.iter().filter_map(|row| access(row).transpose()).collect::<Result<_>>()?;
+        Ok(analytics::apply(db, &zones, &accesses).await?)
     }
+}
+
+/// Most events are downloads, of which only the visitor needs parsing.
+fn access(row: &Row) -> Result<Option<Access>> {
+    if row.name == "share.downloaded"
+        && let Some(visitor) = row.stored.first_personal::<Visitor>()
+    {
+        let deed = Deed::Download(visitor.identity());
+        return Ok(Some(Access { tenant: row.tenant, share: row.stream, at: row.at, deed }));
+    }
+    Ok(Access::of(&row.recorded()?))
 }
 
 /// What a user agent says in words, such as "Firefox on Windows 10".

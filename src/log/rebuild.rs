@@ -9,6 +9,7 @@ use anyhow::anyhow;
 use chrono_tz::Tz;
 use events::tenant::Tenant;
 use events::{Entity, TenantId};
+use projections::analytics::Access;
 use projections::{Paging, analytics, inline};
 use sqlx::{Connection, PgConnection};
 
@@ -147,7 +148,8 @@ impl Replay<'_> {
             let events = read::recorded(&read::ranges(db, &[(self.tenant, from..to)]).await?)?;
             let before = |seq: i64| events.partition_point(|recorded| recorded.seq < seq);
             inline::apply(db, &events[before(self.inline_at)..]).await?;
-            analytics::apply(db, &zones, &events[..before(analytics_to)]).await?;
+            let accesses: Vec<_> = events[..before(analytics_to)].iter().filter_map(Access::of).collect();
+            analytics::apply(db, &zones, &accesses).await?;
             (self.progress)(to as u64);
         }
         self.inline_at = inline_to;

@@ -3,10 +3,12 @@
 //! Hours and days are those of the tenant's zone. Distinct visitors are counted as they arrive, so a
 //! report reads one row for each hour, however busy the link was.
 
+mod access;
 mod report;
 mod rollup;
 mod visitors;
 
+pub use access::{Access, Deed};
 use chrono::{TimeDelta, Timelike};
 use chrono_tz::Tz;
 use events::{Time, input};

@@ -1,15 +1,14 @@
-//! How events change the analytics.
+//! How accesses change the analytics.
 
 use std::collections::HashMap;
 
 use chrono_tz::Tz;
-use events::access::{Session, Visitor};
-use events::{Entity, Event, Recorded, TenantId, Time};
+use events::{TenantId, Time};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::visitors::{Visit, Visitors};
-use super::{Interval, column};
+use super::{Access, Deed, Interval, column};
 
 /// Tenant, scope and hour.
 type Bucket = (Uuid, Uuid, Time);
@@ -27,39 +26,40 @@ struct Activity {
 pub async fn apply(
     db: &mut PgConnection,
     zones: &HashMap<TenantId, Tz>,
-    events: &[Recorded],
+    accesses: &[Access],
 ) -> sqlx::Result<()> {
-    let start_of = |interval: Interval, recorded: &Recorded| {
-        interval.start(recorded.at, zones.get(&recorded.tenant).copied().unwrap_or(Tz::UTC))
+    let start_of = |interval: Interval, access: &Access| {
+        interval.start(access.at, zones.get(&access.tenant).copied().unwrap_or(Tz::UTC))
     };
-    let visit = |recorded: &Recorded| {
-        let (who, hour) = ((recorded.tenant.0, identity(recorded)?), start_of(Interval::Hour, recorded));
-        Some(Visit { who, share: recorded.stream, hour })
-    };
-    let (counted, visits): (Vec<&Recorded>, Vec<Visit>) =
-        events.iter().filter_map(|recorded| Some((recorded, visit(recorded)?))).unzip();
-
-    let mut visitors = Visitors::load(db, &visits).await?;
-    let mut activity: HashMap<Bucket, Activity> = HashMap::new();
-    for (recorded, visit) in counted.into_iter().zip(visits) {
-        let day = start_of(Interval::Day, recorded);
-        for (scope, last_hour) in scopes(recorded).into_iter().zip(visitors.record(visit)) {
-            let bucket = activity.entry((recorded.tenant.0, scope, visit.hour)).or_default();
-            bucket.views += i64::from(matches!(recorded.event, Event::ShareViewed { .. }));
-            bucket.downloads += i64::from(matches!(recorded.event, Event::ShareDownloaded { .. }));
-            bucket.uploads += i64::from(matches!(recorded.event, Event::ShareUploaded { .. }));
-            bucket.first_of_hour += i64::from(last_hour < Some(visit.hour));
-            bucket.first_of_day += i64::from(last_hour < Some(day));
-            bucket.first_of_all += i64::from(last_hour.is_none());
+    let (mut counted, mut visits) = (Vec::new(), Vec::new());
+    let mut refusals: HashMap<(Bucket, &str), i64> = HashMap::new();
+    for access in accesses {
+        let hour = start_of(Interval::Hour, access);
+        match access.deed {
+            Deed::View(identity) | Deed::Download(identity) | Deed::Upload(identity) => {
+                counted.push(access);
+                visits.push(Visit { who: (access.tenant.0, identity), share: access.share, hour });
+            }
+            Deed::Refusal(reason) => {
+                for scope in scopes(access) {
+                    *refusals.entry(((access.tenant.0, scope, hour), reason.code())).or_default() += 1;
+                }
+            }
         }
     }
 
-    let mut refusals: HashMap<(Bucket, &str), i64> = HashMap::new();
-    for recorded in events {
-        let Event::ShareRefused { reason, .. } = recorded.event else { continue };
-        for scope in scopes(recorded) {
-            let bucket = (recorded.tenant.0, scope, start_of(Interval::Hour, recorded));
-            *refusals.entry((bucket, reason.code())).or_default() += 1;
+    let mut visitors = Visitors::load(db, &visits).await?;
+    let mut activity: HashMap<Bucket, Activity> = HashMap::new();
+    for (access, visit) in counted.into_iter().zip(visits) {
+        let day = start_of(Interval::Day, access);
+        for (scope, last_hour) in scopes(access).into_iter().zip(visitors.record(visit)) {
+            let bucket = activity.entry((access.tenant.0, scope, visit.hour)).or_default();
+            bucket.views += i64::from(matches!(access.deed, Deed::View(_)));
+            bucket.downloads += i64::from(matches!(access.deed, Deed::Download(_)));
+            bucket.uploads += i64::from(matches!(access.deed, Deed::Upload(_)));
+            bucket.first_of_hour += i64::from(last_hour < Some(visit.hour));
+            bucket.first_of_day += i64::from(last_hour < Some(day));
+            bucket.first_of_all += i64::from(last_hour.is_none());
         }
     }
 
@@ -68,19 +68,8 @@ pub async fn apply(
     add_refusals(db, &refusals).await
 }
 
-/// Who made a counted access. Once a person is erased, each of their sessions counts as somebody.
-fn identity(recorded: &Recorded) -> Option<Uuid> {
-    let (Event::ShareViewed { visitor, .. }
-    | Event::ShareDownloaded { visitor, .. }
-    | Event::ShareUploaded { visitor, .. }) = &recorded.event
-    else {
-        return None;
-    };
-    visitor.get().map(Visitor::identity).or_else(|| Session::changed_by(recorded).map(Uuid::from))
-}
-
-fn scopes(recorded: &Recorded) -> [Uuid; 2] {
-    [recorded.stream, recorded.tenant.0]
+fn scopes(access: &Access) -> [Uuid; 2] {
+    [access.share, access.tenant.0]
 }
 
 async fn add_activity(db: &mut PgConnection, activity: &HashMap<Bucket, Activity>) -> sqlx::Result<()> {
