@@ -21,7 +21,7 @@ use crate::{Error, Result};
 
 const SESSIONS: Purpose = Purpose("access session");
 const CODES: Purpose = Purpose("mailed code");
-const LINKS_KEPT: u64 = 30_000;
+const LINKS_KEPT: usize = 30_000;
 
 const CODES_PER_SENDER: Allowance = Allowance { uses: 60, window: Duration::from_secs(3_600) };
 const CODES_PER_INBOX: Allowance = Allowance { uses: 5, window: Duration::from_secs(900) };
@@ -38,11 +38,11 @@ pub struct Link {
     pub name: Option<Digest>,
 }
 
-pub(super) struct Links(moka::sync::Cache<Digest, Link>);
+pub(super) struct Links(quick_cache::sync::Cache<Digest, Link>);
 
 impl Links {
     pub fn new() -> Self {
-        Self(moka::sync::Cache::new(LINKS_KEPT))
+        Self(quick_cache::sync::Cache::new(LINKS_KEPT))
     }
 }
 

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use anyhow::anyhow;
 use events::access::{self, Reason, Scene, Session};
 use events::{Actor, Recorded, TenantId};
-use sqlx::{Connection, PgConnection, PgPool};
+use sqlx::pool::PoolConnection;
+use sqlx::{Connection, PgConnection, PgPool, Postgres};
 use tokio::sync::{oneshot, watch};
 
 use super::cache::{Epoch, Epochs};
@@ -47,11 +48,25 @@ impl Finished {
     }
 }
 
+/// What a batch leaves.
+#[derive(Default)]
+pub(super) struct Ended {
+    pub tenants: Vec<Finished>,
+    pub answers: Answers,
+    /// The connection, if the batch went well on it.
+    pub db: Option<Db>,
+}
+
+pub(super) type Db = PoolConnection<Postgres>;
+
 /// An outcome that must not be acted on before the commit.
 struct Uncommitted {
     outcome: Result<Outcome>,
     transfer: Option<transfer::Granted>,
 }
+
+/// The tenants that were locked, and an outcome for each of their jobs, in order.
+type Decided = (Epochs, Vec<Uncommitted>);
 
 /// What a batch has committed, and its visitors have yet to hear.
 #[derive(Default)]
@@ -89,12 +104,13 @@ impl Batches {
         self.pool.close().await;
     }
 
-    pub async fn run(&self, mut portions: Vec<Portion>, lock: Lock) -> (Vec<Finished>, Answers) {
+    /// Without `db`, it takes a connection from the pool.
+    pub async fn run(&self, db: Option<Db>, mut portions: Vec<Portion>, lock: Lock) -> Ended {
         for portion in &mut portions {
             // A visitor who has already left is charged nothing.
             portion.jobs.retain(|job| job.reply.as_ref().is_none_or(|reply| !reply.is_closed()));
         }
-        let (epochs, outcomes) = match self.commit_in_time(&portions, lock).await {
+        let (db, (epochs, outcomes)) = match self.commit_in_time(db, &portions, lock).await {
             Ok(committed) => committed,
             Err(cause) => {
                 metrics::batch_failed();
@@ -103,7 +119,7 @@ impl Batches {
                     portion.jobs.into_iter().for_each(|job| job.fail(error.clone()));
                     Finished::failed(portion.tenant)
                 };
-                return (portions.into_iter().map(fail).collect(), Answers::default());
+                return Ended { tenants: portions.into_iter().map(fail).collect(), ..Ended::default() };
             }
         };
         let mut answers = Vec::with_capacity(outcomes.len());
@@ -117,7 +133,8 @@ impl Batches {
             }
             Finished { tenant, epoch: Some(*epoch), passed_over: Vec::new() }
         };
-        (portions.into_iter().map(finish).collect(), Answers(answers))
+        let tenants = portions.into_iter().map(finish).collect();
+        Ended { tenants, answers: Answers(answers), db: Some(db) }
     }
 
     fn committed(&self, submission: Submission, uncommitted: Uncommitted) -> Result<Outcome> {
@@ -128,22 +145,25 @@ impl Batches {
         outcome
     }
 
-    async fn commit_in_time(&self, portions: &[Portion], lock: Lock) -> Result<(Epochs, Vec<Uncommitted>)> {
-        let mut db = self.pool.acquire().await?;
-        let timely = tokio::time::timeout(BATCH_TIMEOUT, self.commit(&mut db, portions, lock)).await;
-        timely.unwrap_or_else(|_| {
-            drop(db.detach());
-            Err(Error::unavailable(anyhow!("Postgres did not answer within {BATCH_TIMEOUT:?}")))
-        })
-    }
-
-    /// Returns the tenants that were locked, and an outcome for each of their jobs, in order.
-    async fn commit(
+    async fn commit_in_time(
         &self,
-        db: &mut PgConnection,
+        db: Option<Db>,
         portions: &[Portion],
         lock: Lock,
-    ) -> Result<(Epochs, Vec<Uncommitted>)> {
+    ) -> Result<(Db, Decided)> {
+        let mut db = match db {
+            Some(db) => db,
+            None => self.pool.acquire().await?,
+        };
+        let timely = tokio::time::timeout(BATCH_TIMEOUT, self.commit(&mut db, portions, lock)).await;
+        let Ok(decided) = timely else {
+            drop(db.detach());
+            return Err(Error::unavailable(anyhow!("Postgres did not answer within {BATCH_TIMEOUT:?}")));
+        };
+        Ok((db, decided?))
+    }
+
+    async fn commit(&self, db: &mut PgConnection, portions: &[Portion], lock: Lock) -> Result<Decided> {
         let started = Instant::now();
         let mut transaction = db.begin().await?;
         let heads = match lock {

@@ -13,7 +13,7 @@ use sqlx::PgConnection;
 
 use super::head::Head;
 
-const ENTRIES: u64 = 30_000;
+const ENTRIES: usize = 30_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Epoch {
@@ -33,11 +33,11 @@ impl Epoch {
 
 pub(super) type Epochs = HashMap<TenantId, Epoch>;
 
-pub(super) struct Cache<E>(moka::sync::Cache<Key, (u64, Arc<E>)>);
+pub(super) struct Cache<E>(quick_cache::sync::Cache<Key, (u64, Arc<E>)>);
 
 impl<E: Snapshot> Cache<E> {
     pub fn new() -> Self {
-        Self(moka::sync::Cache::new(ENTRIES))
+        Self(quick_cache::sync::Cache::new(ENTRIES))
     }
 
     /// Adds the state of each key to `states`, with one query for those that are not remembered.

@@ -23,7 +23,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use super::Transfer;
-use super::batch::{Answers, Batches, Finished, Lock, Portion};
+use super::batch::{Batches, Db, Ended, Finished, Lock, Portion};
 use super::cache::Epoch;
 use crate::{Error, Result};
 
@@ -144,9 +144,9 @@ struct Lane {
     /// In line for the next batch.
     free: Vec<TenantId>,
     is_busy: bool,
+    /// Goes from one batch straight to the next, which then finds Postgres's process warm.
+    db: Option<Db>,
 }
-
-type Ended = (Vec<Finished>, Answers);
 
 struct Dispatcher {
     batches: Arc<Batches>,
@@ -165,8 +165,9 @@ impl Dispatcher {
             let is_idle = self.shared.is_empty() && self.waiting.is_empty() && self.answering.is_empty();
             tokio::select! {
                 biased;
-                Some(Ok((lane, ended))) = self.shared.join_next() => {
+                Some(Ok((lane, mut ended))) = self.shared.join_next() => {
                     self.lanes[lane].is_busy = false;
+                    self.lanes[lane].db = ended.db.take();
                     self.release(ended);
                 }
                 Some(Ok(ended)) = self.waiting.join_next() => self.release(ended),
@@ -177,19 +178,27 @@ impl Dispatcher {
             while let Ok(job) = jobs.try_recv() {
                 self.enqueue(job);
             }
-            while let Some(lane) = self.lanes.iter().position(|lane| !lane.is_busy && !lane.free.is_empty()) {
-                self.lanes[lane].is_busy = true;
-                let tenants = std::mem::take(&mut self.lanes[lane].free);
-                let batch = self.batch(tenants, Lock::IfFree);
-                self.shared.spawn(batch.map(move |ended| (lane, ended)));
-            }
+            (0..LANES).for_each(|lane| self.advance(lane));
             while self.waiting.len() < WAITING_BATCHES
                 && let Some(tenant) = self.contended.pop_front()
             {
-                let batch = self.batch(vec![tenant], Lock::Wait);
+                let batch = self.batch(None, vec![tenant], Lock::Wait);
                 self.waiting.spawn(batch);
             }
         }
+    }
+
+    /// Starts a lane's next batch. If there is none, its connection goes back to the pool.
+    fn advance(&mut self, number: usize) {
+        let lane = &mut self.lanes[number];
+        let db = lane.db.take();
+        if lane.is_busy || lane.free.is_empty() {
+            return;
+        }
+        lane.is_busy = true;
+        let tenants = std::mem::take(&mut lane.free);
+        let batch = self.batch(db, tenants, Lock::IfFree);
+        self.shared.spawn(batch.map(move |ended| (number, ended)));
     }
 
     fn enqueue(&mut self, job: Job) {
@@ -209,7 +218,12 @@ impl Dispatcher {
         &mut self.lanes[usize::from(tenant.0.as_bytes()[15]) % LANES]
     }
 
-    fn batch(&mut self, tenants: Vec<TenantId>, lock: Lock) -> impl Future<Output = Ended> + use<> {
+    fn batch(
+        &mut self,
+        db: Option<Db>,
+        tenants: Vec<TenantId>,
+        lock: Lock,
+    ) -> impl Future<Output = Ended> + use<> {
         let take = |tenant: &TenantId| {
             let backlog = self.tenants.entry(*tenant).or_default();
             let count = backlog.jobs.len().min(BATCH_PER_TENANT);
@@ -223,14 +237,17 @@ impl Dispatcher {
         let work = tenants.iter().map(take).collect();
         let batches = self.batches.clone();
         async move {
-            let lost = |_| (tenants.into_iter().map(Finished::failed).collect(), Answers::default());
-            AssertUnwindSafe(batches.run(work, lock)).catch_unwind().await.unwrap_or_else(lost)
+            let lost = |_| Ended {
+                tenants: tenants.into_iter().map(Finished::failed).collect(),
+                ..Ended::default()
+            };
+            AssertUnwindSafe(batches.run(db, work, lock)).catch_unwind().await.unwrap_or_else(lost)
         }
     }
 
-    fn release(&mut self, (finished, answers): Ended) {
-        self.answering.spawn(answers.give());
-        for Finished { tenant, epoch, passed_over } in finished {
+    fn release(&mut self, ended: Ended) {
+        self.answering.spawn(ended.answers.give());
+        for Finished { tenant, epoch, passed_over } in ended.tenants {
             let backlog = self.tenants.entry(tenant).or_default();
             let is_contended = !passed_over.is_empty();
             passed_over.into_iter().rev().for_each(|job| backlog.jobs.push_front(job));
