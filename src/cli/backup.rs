@@ -39,11 +39,14 @@ pub async fn back_up(Args { folder, no_files, settings }: Args) -> anyhow::Resul
     let mut db = database::connect(&database.options).await?;
     let key: String = (sqlx::query_scalar("SELECT key_id FROM installation").fetch_one(&mut db).await)
         .context("this database holds no Sharelog; give `backup` the server's settings")?;
+    let sql = "SELECT current_setting('server_version_num')::int / 10000";
+    let major: i32 = sqlx::query_scalar(sql).fetch_one(&mut db).await?;
     db.close().await?;
 
     // The dump goes first. Each file that it names was stored before it, and outlives a deletion for a while.
     let draft = folder.join(format!("{DUMP}.unfinished"));
-    let mut dump = client("pg_dump", &settings, &database)?;
+    // What a newer pg_dump writes, this server could not load again.
+    let mut dump = client("pg_dump", Some(major as u32), &settings, &database)?;
     run(dump.args(["--no-owner", "--no-privileges", "--file"]).arg(&draft)).await?;
     database.release().await;
     let files = match no_files {
@@ -77,7 +80,7 @@ pub async fn restore(Args { folder, no_files, settings }: Args) -> anyhow::Resul
         true => 0,
         false => copy(&Store::in_folder(folder.join(FILES))?, &Store::open(&settings)?).await?,
     };
-    load(&dump, client("psql", &settings, &database)?).await?;
+    load(&dump, client("psql", None, &settings, &database)?).await?;
     // Checkpoints may have been signed since the backup, and the logs will now part from them.
     let prepared = administer(settings, async |app| audit::start_new_origins(app, None, false).await).await;
     database.release().await;
@@ -100,11 +103,17 @@ async fn copy(from: &Store, to: &Store) -> anyhow::Result<u64> {
     copied.context("cannot copy the files")
 }
 
-/// One of Postgres's programs, set to connect to the database. Other users can read its arguments, so
-/// the password is not among them.
-fn client(name: &str, settings: &Settings, database: &Database) -> anyhow::Result<Command> {
-    let newest = postgres_programs(None).ok().map(|folder| folder.join(name)).filter(|path| path.exists());
-    let mut command = Command::new(newest.unwrap_or_else(|| name.into()));
+/// One of Postgres's programs, of this major version or else the newest, set to connect to the database.
+/// Other users can read its arguments, so the password is not among them.
+fn client(
+    name: &str,
+    major: Option<u32>,
+    settings: &Settings,
+    database: &Database,
+) -> anyhow::Result<Command> {
+    let folder = postgres_programs(major).or_else(|_| postgres_programs(None));
+    let found = folder.ok().map(|folder| folder.join(name)).filter(|path| path.exists());
+    let mut command = Command::new(found.unwrap_or_else(|| name.into()));
     command.arg("--no-password");
     // They complain of a folder that they may not enter, such as root's home under `sharelog-admin`.
     if std::fs::metadata(".").is_err() {

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::pattern;
 use crate::support::postgres::Database;
 use crate::support::scratch::Scratch;
-use crate::support::{Node, text};
+use crate::support::{Node, python, text};
 
 #[tokio::test]
 async fn an_installation_moves_from_the_embedded_database_to_an_external_one_and_back() {
@@ -48,4 +48,41 @@ async fn an_installation_moves_from_the_embedded_database_to_an_external_one_and
         node.stop().await;
         node.cli(&["backup", &path(to)]).await;
     }
+}
+
+#[tokio::test]
+async fn an_installation_moves_to_a_newer_postgres() {
+    let newer = python::target_folder().join("newer-postgres/bin");
+    assert!(newer.exists(), "there is no {}: run scripts/test, which installs it", newer.display());
+    let scratch = Scratch::create();
+    let path = |name: &str| scratch.path().join(name).to_str().unwrap().to_owned();
+    let version = |home: &str| -> u32 {
+        fs::read_to_string(path(home) + "/postgres/data/PG_VERSION").unwrap().trim().parse().unwrap()
+    };
+    let mut old = Node::new(&[("DATA_DIR", &path("old"))]);
+    old.restart().await;
+    let owner = old.tenant("acme").await;
+    let share = owner.share_file("Größe.txt", "words", json!({ "max_downloads": 2 })).await;
+
+    // Once the newer one is installed, the old cluster still starts, and its backups suit its own version.
+    old.programs = Some(newer.clone());
+    old.restart().await;
+    old.visitor().download(&share).await.expect(200);
+    old.stop().await;
+    old.cli(&["backup", &path("backup")]).await;
+    let key = fs::read_to_string(path("old/secret.key")).unwrap();
+    Node::new(&[("DATA_DIR", &path("same")), ("SECRET_KEY", &key)]).cli(&["restore", &path("backup")]).await;
+
+    let mut new = Node::new(&[("DATA_DIR", &path("new")), ("SECRET_KEY", &key)]);
+    new.programs = Some(newer);
+    new.cli(&["restore", &path("backup")]).await;
+    assert_eq!(version("new"), version("old").max(18));
+    new.restart().await;
+    assert_eq!(new.visitor().download(&share).await.expect(200).text(), "words");
+    assert_eq!(owner.on(&new.url).read(&share.path).await["download_count"], 2);
+    let found = owner.on(&new.url).read("/v1/shares?search=GR%C3%96").await;
+    assert_eq!(text(&found["data"][0]["id"]), share.id);
+    new.cli(&["audit", "check"]).await;
+    assert!(new.cli(&["rebuild"]).await.contains("wrong or missing: 0."));
+    new.stop().await;
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::ops::{Deref, DerefMut};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -95,6 +96,8 @@ impl DerefMut for Server {
 pub struct Node {
     pub url: String,
     pub port: Port,
+    /// A folder of programs, which it finds before those on the PATH.
+    pub programs: Option<PathBuf>,
     settings: BTreeMap<String, String>,
     process: Option<Child>,
     scratch: Scratch,
@@ -114,6 +117,7 @@ impl Node {
         let mut node = Self {
             url: format!("http://{listen}"),
             port,
+            programs: None,
             settings: BTreeMap::new(),
             process: None,
             scratch: Scratch::create(),
@@ -134,6 +138,9 @@ impl Node {
             std::env::vars().filter(|(name, _)| name.starts_with("SHARELOG_") || name.starts_with("AWS_"))
         {
             command.env_remove(name);
+        }
+        if let Some(programs) = &self.programs {
+            command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
         }
         command.args(args).env("RUST_LIB_BACKTRACE", "0");
         command.envs(self.settings.iter().map(|(name, value)| (format!("SHARELOG_{name}"), value)));
