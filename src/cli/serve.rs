@@ -105,8 +105,8 @@ async fn welcome(app: &App, has_tenants: bool, admin_email: &str) -> anyhow::Res
     if app.settings.database_url.is_some() {
         // The output of such a server usually goes to a log, where a key must not be.
         println!(
-            "It has no tenant yet. Make one with: sharelog tenant create NAME --admin EMAIL --password-stdin\n\
-             Give that command this server's settings. The Debian package's sharelog-admin has them."
+            "It has no tenant yet. With these settings, or through the Debian package's sharelog-admin, run: \
+             sharelog tenant create NAME --admin EMAIL --password-stdin"
         );
         return Ok(());
     }
