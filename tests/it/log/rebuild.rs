@@ -181,11 +181,12 @@ async fn each_wrong_missing_or_surplus_row_counts_once_and_other_tenants_keep_th
         let listed = owner.read("/v1/shares").await;
         owners.push((owner, listed));
     }
-    let [one, two, three] = [0, 5, 9].map(|number| &owners[number].0.tenant);
+    let [one, two, three] =
+        [0, 5, 9].map(|number| format!("(SELECT id FROM tenants WHERE state ->> 'name' = 'tenant{number}')"));
     let damage = format!(
-        "UPDATE usage SET downloads = 7 WHERE tenant_id = '{one}';
-         DELETE FROM usage WHERE tenant_id = '{two}';
-         INSERT INTO usage VALUES ('{two}', gen_random_uuid(), 0, 0, 0), ('{three}', gen_random_uuid(), 0, 0, 0)"
+        "UPDATE usage SET downloads = 7 WHERE tenant_id = {one};
+         DELETE FROM usage WHERE tenant_id = {two};
+         INSERT INTO usage VALUES ({two}, gen_random_uuid(), 0, 0, 0), ({three}, gen_random_uuid(), 0, 0, 0)"
     );
     sqlx::raw_sql(AssertSqlSafe(damage)).execute(server.database.pool()).await.unwrap();
 
