@@ -37,6 +37,7 @@ def measure(scratch: Path, runs: int, seconds: int) -> None:
         out.writelines(pieces(GIB))
         os.fsync(out.fileno())
     with nginx(scratch / "nginx", file.parent) as folder, sharelog(scratch / "sharelog") as server:
+        idle = server.resident_mib()
         owner = server.tenant("large")
         top = owner.post("/v1/folders", {"name": "Large"})["id"]
 
@@ -45,7 +46,6 @@ def measure(scratch: Path, runs: int, seconds: int) -> None:
             return owner.post("/v1/shares", {"file_id": stored["id"], "delivery": "attachment"})["url"]
 
         table.heading("Large files", "Work", "Figure")
-        idle = server.resident_mib()
         with server.peak_memory() as uploading:
             url = upload(5 * GIB)
         with server.peak_memory() as downloading:
