@@ -13,7 +13,7 @@ from pathlib import Path
 import wrk
 from processes import HOST, Broken, Client, free_port, serving, wait_until
 
-BINARY = str(Path(os.environ.get("CARGO_TARGET_DIR", "target")).resolve() / "release" / "sharelog")
+BINARY = str(Path(os.environ.get("CARGO_TARGET_DIR", "target")).resolve() / "dist" / "sharelog")
 MIB = 1 << 20
 
 
