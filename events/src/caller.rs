@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::share::Origin;
+use crate::share::{Origin, Reach};
 use crate::{Actor, KeyId, Rejection, TenantId, UserId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -125,11 +125,11 @@ impl Caller {
 
     /// The one owner whose things this caller sees, or `None` for the whole tenant.
     pub fn confined_to(&self) -> Option<UserId> {
-        let sees_all = match self.origin {
-            Origin::Native => self.role != Role::Member,
-            Origin::FluidCloud => self.role != Role::Member || self.tenant_wide,
-            Origin::ScaiDrive => self.role == Role::Admin,
-            Origin::Storm | Origin::Slink | Origin::IoGates => false,
+        let sees_all = match self.origin.capabilities().reach {
+            Reach::Nobody => false,
+            Reach::Admins => self.role == Role::Admin,
+            Reach::AdminsAndAuditors => self.role != Role::Member,
+            Reach::AdminsAuditorsAndWideKeys => self.role != Role::Member || self.tenant_wide,
         };
         (!sees_all).then_some(self.user)
     }

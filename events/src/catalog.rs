@@ -4,7 +4,7 @@
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Admission, Code, Content, ContentKey, Reason, Span, Visitor};
+use crate::access::{Admission, Code, Content, ContentKey, Reason, SignedUrl, Span, Visitor};
 use crate::announcement::Promise;
 use crate::audit::{Coverage, Held};
 use crate::comment::Author;
@@ -20,7 +20,9 @@ use crate::sign_in::{Ending, Method};
 use crate::sso::{Identity, Provider};
 use crate::ticket::Token;
 use crate::user::NoticePreferences;
-use crate::{CommentId, Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, Time, UserId};
+use crate::{
+    CommentId, Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, SignInId, Time, UserId,
+};
 
 macro_rules! catalog {
     ($($(#[doc = $doc:literal])+ $name:literal => $variant:ident {
@@ -139,8 +141,21 @@ catalog! {
     "file.moved" => FileMoved { parent_id: Option<ItemId>, name: Personal<String> }
     /// A file passed to another user.
     "file.transferred" => FileTransferred { owner_id: UserId }
-    /// A member of the tenant read a file, without a link.
-    "file.read" => FileRead { file: FileVersion }
+    /// A file was read without a link: by a member of the tenant, or by whoever held `signed_url`.
+    "file.read" => FileRead {
+        file: FileVersion,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        visitor: Option<Personal<Visitor>>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        signed_url: Option<SignedUrl>,
+    }
+    /// A member, or whoever held `signed_url`, was refused a file. Sampled.
+    "file.refused" => FileRefused {
+        visitor: Option<Personal<Visitor>>,
+        reason: Reason,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        signed_url: Option<SignedUrl>,
+    }
     /// A file was deleted.
     "file.deleted" => FileDeleted {}
     /// A deleted file was brought back, with all its versions.
@@ -162,6 +177,16 @@ catalog! {
     "file.delivered" => FileDelivered { number: i64, md5: String }
     /// An announced file was given up before its bytes came.
     "file.withdrawn" => FileWithdrawn {}
+
+    /// A user was given URLs that read these files without a header. Without `file_ids`, there is one for
+    /// each file that the user owned.
+    "signed_url.issued" => SignedUrlIssued {
+        origin: Origin,
+        file_ids: Option<Vec<ItemId>>,
+        sign_in_id: Option<SignInId>,
+        expires_at: Time,
+        visitor: Option<Personal<Visitor>>,
+    }
 
     /// A user or a visitor commented on a file.
     "comment.added" => CommentAdded { file_id: ItemId, author: Author, text: Personal<String> }
@@ -221,6 +246,10 @@ catalog! {
     "share.revoked" => ShareRevoked {}
     /// A link expires within a day, and its owner asked to be warned.
     "share.expiring" => ShareExpiring { expires_at: Time }
+    /// The mail server took the mail with the link that the event `issued` gave to its recipient.
+    "share.mailed" => ShareMailed { issued: i64 }
+    /// That mail could not be sent, and is not tried again unless somebody asks.
+    "share.mail_failed" => ShareMailFailed { issued: i64, cause: String }
 
     /// A link's landing page was fetched, by a person or a machine. Sampled, and never counted.
     "share.fetched" => ShareFetched { visitor: Personal<Visitor> }
@@ -255,6 +284,9 @@ catalog! {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         range: Option<Span>,
         notify: bool,
+        /// The link's `download_grace` at that moment.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        grace: Option<u32>,
     }
     /// A range or a retry rode on an earlier download, and was not counted.
     "share.download_resumed" => ShareDownloadResumed {

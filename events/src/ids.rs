@@ -53,5 +53,7 @@ ids! {
     HoldId,
     /// An access session.
     SessionId,
+    /// The signed URLs that one request was given.
+    SignedUrlId,
     WebhookId,
 }

@@ -79,7 +79,8 @@ impl Entity for Item {
     fn changed_by(recorded: &Recorded) -> Option<ItemId> {
         let name = recorded.event.name();
         let about_items = ["file.", "folder.", "collection."].iter().any(|kind| name.starts_with(kind));
-        (about_items && !matches!(recorded.event, Event::FileRead { .. })).then_some(recorded.stream.into())
+        (about_items && !matches!(recorded.event, Event::FileRead { .. } | Event::FileRefused { .. }))
+            .then_some(recorded.stream.into())
     }
 
     fn start(recorded: &Recorded) -> Option<Self> {

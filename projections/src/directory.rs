@@ -69,7 +69,7 @@ fn claim(recorded: &Recorded) -> Option<(Digest, &'static str)> {
 /// Each name that an event claims, with what it then leads to.
 fn claims(recorded: &Recorded) -> impl Iterator<Item = ((Digest, &'static str), Key)> {
     let public_ids = match recorded.event {
-        Event::ShareCreated { origin: events::share::Origin::Slink, target, .. } => {
+        Event::ShareCreated { origin, target, .. } if origin.capabilities().finds_links_by_id => {
             Some([recorded.stream, target.id().0])
         }
         _ => None,

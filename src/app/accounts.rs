@@ -167,12 +167,12 @@ impl App {
 }
 
 async fn issue_key(unit: &mut Unit, user: UserId, new: NewKey, api: Origin) -> Result<(KeyId, String)> {
-    let (id, is_fluidcloud): (KeyId, _) = (new_id(), api == Origin::FluidCloud);
-    let text = match is_fluidcloud {
+    let (id, is_wide): (KeyId, _) = (new_id(), api.capabilities().has_own_keys);
+    let text = match is_wide {
         true => format!("{FLUIDCLOUD_PREFIX}live_{}", hex::encode(rand::random::<[u8; 16]>())),
         false => format!("slk_{}", random_text(40)),
     };
     let event = new.create(&unit.get(user).await?, directory::api_key(&text))?;
-    unit.append(id, [event].into_iter().chain(is_fluidcloud.then_some(Event::KeyWidened {}))).await?;
+    unit.append(id, [event].into_iter().chain(is_wide.then_some(Event::KeyWidened {}))).await?;
     Ok((id, text))
 }

@@ -194,7 +194,7 @@ impl App {
         if let Some(range) = download.range().filter(|_| !fetch.headers_only) {
             let mut unit = self.begin(caller).await?;
             visible(unit.find(id).await?, caller, ItemKind::File)?;
-            unit.append(id, [Event::FileRead { file: read }]).await?;
+            unit.append(id, [Event::FileRead { file: read, visitor: None, signed_url: None }]).await?;
             unit.commit().await?;
             download.payload =
                 Some(self.blobs.read(caller.tenant, blob, range).await.map_err(Error::unavailable)?);

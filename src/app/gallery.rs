@@ -92,7 +92,11 @@ impl App {
         let item = self.item(caller, id, ItemKind::File).await?;
         let picture = self.render(caller.tenant, &item, rendition).await?;
         let mut unit = self.begin(caller).await?;
-        unit.append(id, item.file_version().map(|file| Event::FileRead { file })).await?;
+        unit.append(
+            id,
+            item.file_version().map(|file| Event::FileRead { file, visitor: None, signed_url: None }),
+        )
+        .await?;
         unit.commit().await.map(|()| picture)
     }
 
@@ -108,7 +112,7 @@ pub(super) async fn check_not_shared(
     caller: &Caller,
     fields: &ShareFields,
 ) -> Result<()> {
-    if caller.origin == Origin::Slink
+    if caller.origin.capabilities().finds_links_by_id
         && find(db, caller.tenant, fields.target()?.id(), fields.variant.clone()).await?.is_some()
     {
         return Err(Rejection::conflict(ALREADY_SHARED, "This has a link already.").into());

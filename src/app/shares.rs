@@ -8,7 +8,7 @@ use events::access::Usage;
 use events::input::{self, TextList};
 use events::item::Item;
 use events::share::{
-    self, Change, Context, Kind, LinkName, Mailing, Origin, Share, ShareFields, Status, Target,
+    self, Change, Context, Kind, LinkName, Mailing, Origin, Share, ShareFields, Status, Target, TokenForm,
 };
 use events::tenant::Tenant;
 use events::{Actor, Caller, Entity, Rejection, Scope, Secret, ShareId, TenantId, Time};
@@ -120,8 +120,7 @@ impl App {
             view.url.get_or_insert_with(|| self.url_of(&view.share, &token));
             views.push(view);
         }
-        // Elsewhere a link may be made ahead of the scanner's verdict, and waits for it.
-        if caller.origin == Origin::FluidCloud {
+        if caller.origin.capabilities().links_only_released_files {
             self.check_released(&target).map_err(Rejection::from)?;
         }
         unit.commit().await?;
@@ -287,13 +286,14 @@ impl App {
 
     /// A token in the form that this API's clients expect.
     fn new_token(&self, origin: Origin) -> (String, LinkName) {
-        let token = match origin {
-            Origin::Storm => Uuid::new_v4().to_string(),
-            Origin::FluidCloud => self.signed_token(&random_text(TOKEN_CHARS)),
-            _ => random_text(TOKEN_CHARS),
+        let form = origin.capabilities().token;
+        let token = match form {
+            TokenForm::Random => random_text(TOKEN_CHARS),
+            TokenForm::Uuid => Uuid::new_v4().to_string(),
+            TokenForm::Signed => self.signed_token(&random_text(TOKEN_CHARS)),
         };
         let mut name = self.link_name(&token);
-        name.sealed.take_if(|_| origin == Origin::FluidCloud);
+        name.sealed.take_if(|_| form == TokenForm::Signed);
         (token, name)
     }
 

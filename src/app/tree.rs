@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use events::folder::FolderFields;
 use events::item::{Item, Place};
-use events::share::Origin;
+use events::share::Home;
 use events::user::User;
 use events::{Actor, Caller, ItemId, Rejection, Scope, TenantId, UserId, input};
 use projections::inventory::{self, Portion};
@@ -194,9 +194,9 @@ async fn top_folders(db: &mut PgConnection, caller: &Caller) -> Result<Vec<Item>
 }
 
 fn lacks_home(caller: &Caller, top_folders: &[Item]) -> bool {
-    let is_home = |folder: &Item| match caller.origin {
-        Origin::FluidCloud => folder.name.as_str() == HOME,
-        _ => folder.owner_id == caller.user,
+    let is_home = |folder: &Item| match caller.origin.capabilities().home {
+        Home::ByName => folder.name.as_str() == HOME,
+        Home::AnyOwnFolder => folder.owner_id == caller.user,
     };
     Scope::FilesWrite.is_open_to(caller.role) && !top_folders.iter().any(is_home)
 }

@@ -207,8 +207,14 @@ impl<'a> Gate<'a> {
             return Ok(Grant::Wait);
         }
         let (range, notify) = (is_range.then_some(span), self.rules.notify.topics.download);
-        let downloaded =
-            Event::ShareDownloaded { visitor: self.visitor(), admission, content, range, notify };
+        let downloaded = Event::ShareDownloaded {
+            visitor: self.visitor(),
+            admission,
+            content,
+            range,
+            notify,
+            grace: None,
+        };
         self.spend(Reason::DownloadLimitReached, downloaded)?;
         Ok(Grant::Send(answer))
     }

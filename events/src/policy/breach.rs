@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::{Policy, Requirement};
 use crate::input::{Email, EmailRule};
 use crate::item::Item;
-use crate::share::{Kind, Mailing, Origin, Rules, Share, Target};
+use crate::share::{BytesRoute, Kind, Mailing, Origin, Rules, Share, Target};
 use crate::{Personal, Rejection, Time};
 
 /// One way in which a link falls short of a policy.
@@ -81,10 +81,9 @@ impl Policy {
 
     fn delivery_breach(&self, link: Exposure) -> Option<Breach> {
         let is_allowed = self.allow_direct_links && !self.demands_verified_email();
-        // Storm's download route hands out the bytes with no page before them.
-        let is_direct = link.rules.delivery.is_direct() || link.origin == Origin::Storm;
-        // So do Slink's URLs, but they give way to a page where one must ask for a code.
-        let is_embeddable = link.origin == Origin::Slink && !self.allow_direct_links;
+        let route = link.origin.capabilities().bytes_route;
+        let is_direct = link.rules.delivery.is_direct() || route == BytesRoute::Direct;
+        let is_embeddable = route == BytesRoute::Embedded && !self.allow_direct_links;
         (is_embeddable || is_direct && !is_allowed).then(|| Breach::new("delivery", "allows no direct links"))
     }
 

@@ -1,6 +1,6 @@
 //! What an owner can do to a link. A command that would change nothing yields no event.
 
-use super::{Kind, LinkName, Mailing, Origin, Rules, Share, ShareFields, Target, Topics};
+use super::{Kind, LinkName, Mailing, Rules, Share, ShareFields, Target, Topics};
 use crate::input::{self, Email, Patch, TextList};
 use crate::item::Item;
 use crate::policy::{Breach, Exposure};
@@ -68,9 +68,9 @@ pub fn create(
         mailing: mailing.as_ref(),
         files: context.blocked_files,
     };
-    // Slink sets a password only on a link that exists. Publishing the link then checks it.
+    let api = caller.origin.capabilities();
     let can_wait = |breach: &Breach| {
-        breach.field == "password" && caller.origin == Origin::Slink && change.fields.published == Some(false)
+        breach.field == "password" && api.sets_password_later && change.fields.published == Some(false)
     };
     if let Some(breach) = context.breaches(link).into_iter().find(|breach| !can_wait(breach)) {
         return Err(breach.into());
@@ -83,7 +83,7 @@ pub fn create(
         token: token.into(),
         rules: Box::new(rules),
         mailing: mailing.map(Box::new),
-        outside_quota: caller.origin == Origin::FluidCloud && expires_at.is_none(),
+        outside_quota: api.has_free_permanent_links && expires_at.is_none(),
     };
     // Publication comes last, so that at no point in the log is the link open without its rules.
     let events = [
@@ -170,12 +170,12 @@ impl Share {
         if events.is_empty() { Ok(events) } else { verdict.map(|()| events) }
     }
 
-    /// What the fields would point the link at instead. Only ioGates' clients may do that.
+    /// What the fields would point the link at instead, on an API that allows it.
     pub fn new_target(&self, caller: &Caller, fields: &ShareFields) -> Result<Option<Target>, Rejection> {
         if fields.file_id.or(fields.folder_id).is_none() || fields.target()? == self.target {
             return Ok(None);
         }
-        if caller.origin != Origin::IoGates {
+        if !caller.origin.capabilities().repoints_links {
             let field = if fields.file_id.is_some() { "file_id" } else { "folder_id" };
             return Err(Rejection::invalid(field, "cannot be changed; make a new share"));
         }

@@ -11,7 +11,7 @@ mod tests;
 pub use commands::{Change, Context, MAX_RECIPIENTS, create, mailings};
 pub use extras::{Extras, FixedVariant};
 pub use fields::{NotifyFields, ShareFields};
-pub use origin::Origin;
+pub use origin::{BytesRoute, Capabilities, Home, Origin, Reach, TokenForm};
 pub(crate) use rules::has_extension;
 pub use rules::{Delivery, Kind, Notify, Rules, Terms, Topics};
 use serde::{Deserialize, Serialize};
@@ -154,9 +154,8 @@ impl Share {
         !self.is_locked() && self.rules.terms.is_none()
     }
 
-    /// On ioGates, a mailed code is the receiver's second factor, so it goes to no other address.
     pub fn allows_email(&self, email: &Email) -> bool {
-        let receiver = self.mailing.as_ref().filter(|_| self.origin == Origin::IoGates);
+        let receiver = self.mailing.as_ref().filter(|_| self.origin.capabilities().codes_only_to_recipient);
         self.rules.allows_email(email)
             && receiver.is_none_or(|mailing| mailing.recipient.get() == Some(email))
     }
@@ -173,7 +172,10 @@ impl Entity for Share {
 
     fn changed_by(recorded: &Recorded) -> Option<ShareId> {
         let by_visitor = matches!(recorded.actor, crate::Actor::Visitor { .. });
-        (!by_visitor && recorded.event.name().starts_with("share.")).then_some(recorded.stream.into())
+        let is_about_mail =
+            matches!(recorded.event, Event::ShareMailed { .. } | Event::ShareMailFailed { .. });
+        (!by_visitor && !is_about_mail && recorded.event.name().starts_with("share."))
+            .then_some(recorded.stream.into())
     }
 
     fn start(recorded: &Recorded) -> Option<Self> {
