@@ -247,9 +247,9 @@ catalog! {
     /// A link expires within a day, and its owner asked to be warned.
     "share.expiring" => ShareExpiring { expires_at: Time }
     /// The mail server took the mail with the link that the event `issued` gave to its recipient.
-    "share.mailed" => ShareMailed { issued: i64 }
+    "share.mailed" => ShareMailed { issued: i64, sent_at: Time }
     /// That mail could not be sent, and is not tried again unless somebody asks.
-    "share.mail_failed" => ShareMailFailed { issued: i64, cause: String }
+    "share.mail_failed" => ShareMailFailed { issued: i64, cause: String, failed_at: Time }
 
     /// A link's landing page was fetched, by a person or a machine. Sampled, and never counted.
     "share.fetched" => ShareFetched { visitor: Personal<Visitor> }

@@ -18,6 +18,7 @@ mod ids;
 pub mod input;
 pub mod item;
 pub mod key;
+pub mod link_mail;
 pub mod logo;
 pub mod number;
 pub mod offboarding;

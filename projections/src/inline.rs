@@ -6,6 +6,7 @@ use events::access::{Session, Usage};
 use events::announcement::Announcement;
 use events::comment::Comment;
 use events::item::Item;
+use events::link_mail::LinkMail;
 use events::logo::Logo;
 use events::share::Share;
 use events::sign_in::SignIn;
@@ -54,6 +55,7 @@ inline_views![
     Announcement,
     Comment,
     Share,
+    LinkMail,
     Usage,
     Session,
     Webhook

@@ -14,6 +14,7 @@ pub mod holdings;
 pub mod inline;
 pub mod inventory;
 pub mod items;
+mod link_mails;
 pub mod numbers;
 mod paging;
 pub mod people;
