@@ -3,19 +3,23 @@
 use std::collections::{HashSet, VecDeque};
 use std::ops::Range;
 
-use events::audit::Person;
+use events::audit::{MailedLinks, Person};
 use events::{TenantId, Time};
 use sqlx::{PgConnection, Postgres, QueryBuilder};
 use uuid::Uuid;
 
 use super::summary::{self, BLOCK};
 use crate::Result;
-use crate::log::read::{Order, Row};
+use crate::log::read::{self, Order, Row};
 
 /// How many filters one query tests.
 const WINDOW: i64 = 2_048 * BLOCK;
 /// How many events one query reads at most.
 const STRETCH: i64 = 16 * BLOCK;
+/// A criterion with more terms than this rules out too few blocks to be worth testing.
+const MAX_TERMS: usize = 200;
+/// A limit that no scan reaches.
+pub const ALL: usize = i32::MAX as usize;
 
 #[derive(Clone, Debug)]
 pub enum Criterion {
@@ -25,6 +29,8 @@ pub enum Criterion {
     Names(Uuid),
     /// A personal item is this person, or a visit of theirs.
     Person(Person),
+    /// As [`Self::Person`], or a visit that gave no address, by a link that was then mailed to them.
+    Recipient(MailedLinks),
     /// A visitor's details are not erased yet.
     HasVisitor,
     /// In this stream, and not caused by a visitor.
@@ -38,6 +44,10 @@ impl Criterion {
             Self::Types(names) => names.iter().map(ToString::to_string).collect(),
             Self::Names(id) => vec![id.to_string()],
             Self::Person(person) => person.spellings(),
+            Self::Recipient(mailed) => {
+                let links = mailed.spans().map(|(link, _)| link.to_string());
+                links.chain([mailed.recipient().to_string()]).collect()
+            }
             Self::HasVisitor => vec![summary::VISITOR.to_owned()],
             Self::ChangeTo(stream) => vec![summary::change_to(*stream)],
         }
@@ -60,6 +70,21 @@ impl Criterion {
                 for spelling in spellings {
                     holds(query.push(" OR "), "personal", format!("\"value\":\"{spelling}\""));
                 }
+            }
+            Self::Recipient(mailed) => {
+                Self::Person(Person::Email(mailed.recipient().clone())).push_condition(query);
+                let (links, (firsts, ends)): (Vec<_>, (Vec<_>, Vec<_>)) =
+                    mailed.spans().map(|(link, seqs)| (link.0, (seqs.start, seqs.end))).unzip();
+                if links.is_empty() {
+                    return;
+                }
+                Self::HasVisitor.push_condition(query.push(" OR "));
+                holds(query.push(" AND NOT "), "personal", "\"email\":\"".to_owned());
+                query.push(" AND EXISTS (SELECT FROM unnest(").push_bind(links).push(", ").push_bind(firsts);
+                query.push(", ").push_bind(ends).push(
+                    ") AS mailed (link, first, past) WHERE seq >= first AND seq < past
+                     AND (stream = link OR type = 'comment.added' AND strpos(body, link::text) > 0))",
+                );
             }
             Self::HasVisitor => holds(query, "personal", "\"ip\":\"".to_owned()),
             Self::ChangeTo(stream) => {
@@ -141,9 +166,9 @@ impl Scan {
         let mut query = QueryBuilder::new("SELECT block FROM summaries WHERE tenant_id = ");
         query.push_bind(self.tenant.0).push(" AND block >= ").push_bind(blocks.start);
         query.push(" AND block < ").push_bind(blocks.end).push(" AND NOT (true");
-        for criterion in &self.criteria {
+        for terms in self.criteria.iter().map(Criterion::terms).filter(|terms| terms.len() <= MAX_TERMS) {
             query.push(" AND (false");
-            for term in criterion.terms() {
+            for term in terms {
                 query.push(" OR true");
                 for probe in summary::probes(&term) {
                     query
@@ -169,6 +194,26 @@ impl Scan {
         query.push(format_args!(" ORDER BY seq {direction} LIMIT ")).push_bind(limit as i64);
         Ok(query.build_query_as().fetch_all(db).await?)
     }
+}
+
+/// Brings a person's links up to date with these events, which follow those that `mailed` has seen.
+pub async fn follow_mailings(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    mailed: &mut MailedLinks,
+    seqs: Range<i64>,
+) -> Result<()> {
+    let recipient = Criterion::Person(Person::Email(mailed.recipient().clone()));
+    let to_them = vec![Criterion::Types(MailedLinks::TYPES.to_vec()), recipient];
+    let mut rows = Scan::new(tenant, seqs.clone(), to_them, Order::Asc).next(db, ALL).await?;
+    if !rows.is_empty() || mailed.spans().next().is_some() {
+        let to_anybody = vec![Criterion::Types(vec!["share.mailing_set"])];
+        rows.extend(Scan::new(tenant, seqs, to_anybody, Order::Asc).next(db, ALL).await?);
+    }
+    rows.sort_by_key(|row| row.seq);
+    rows.dedup_by_key(|row| row.seq);
+    read::recorded(&rows)?.iter().for_each(|recorded| mailed.apply(recorded));
+    Ok(())
 }
 
 /// How many events happened before a time. Time never runs backwards along a log, so this bisects it.

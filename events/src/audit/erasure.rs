@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
+use super::MailedLinks;
 use crate::access::Visitor;
 use crate::input::{self, Email};
 use crate::stored::Body;
@@ -55,6 +56,8 @@ pub enum Selector {
         /// The fingerprints under which the person gave their email. A request with the same link,
         /// address and user agent is theirs too, such as the page fetch before they typed it.
         devices: HashSet<Uuid>,
+        /// Only an email address has these.
+        mailed: Option<MailedLinks>,
     },
     AllVisitors,
 }
@@ -78,11 +81,13 @@ impl Selector {
     }
 
     fn selects(&self, body: &Body, kind: &str, value: &Value) -> bool {
-        let Self::Person { person, devices } = self else { return kind == Visitor::KIND };
+        let Self::Person { person, devices, mailed } = self else { return kind == Visitor::KIND };
         if kind == Visitor::KIND {
+            let link = link_of(body);
             return Visitor::deserialize(value).is_ok_and(|visitor| {
                 person.is(&visitor)
-                    || visitor.email.is_none() && devices.contains(&visitor.fingerprint(link_of(body)))
+                    || visitor.email.is_none() && devices.contains(&visitor.fingerprint(link))
+                    || mailed.as_ref().is_some_and(|mailed| mailed.is_recipient(&visitor, link, body.seq))
             });
         }
         // A user's address is their account, which offboarding ends.
@@ -135,8 +140,11 @@ mod tests {
     fn selected(story: &Story, name: &str, email: Option<&str>, ip: Option<&str>) -> Vec<Value> {
         let recorded = story.log.iter().find(|recorded| recorded.event.name() == name).unwrap();
         let stored = Stored::write(recorded, || [0; 16]).unwrap();
-        let selector =
-            Selector::Person { person: Person::parse(email, ip).unwrap(), devices: HashSet::new() };
+        let selector = Selector::Person {
+            person: Person::parse(email, ip).unwrap(),
+            devices: HashSet::new(),
+            mailed: None,
+        };
         let values = stored.personal_values().unwrap();
         selector
             .select(&stored.body().unwrap(), &values)

@@ -2,8 +2,10 @@
 
 mod erasure;
 mod hold;
+mod mailed;
 mod settings;
 
 pub use erasure::{Coverage, ERASING_TYPES, Person, Selector};
 pub use hold::{Held, Hold, HoldFields};
+pub use mailed::MailedLinks;
 pub use settings::{Settings, SettingsFields};

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use events::access::Visitor;
-use events::audit::{Hold, Person, Selector};
+use events::audit::{Hold, MailedLinks, Person, Selector};
 use events::{Actor, Caller, Event, Scope, TenantId, Time};
 use serde::Deserialize;
 
@@ -29,6 +29,7 @@ pub struct Erasure {
 /// What a search without the lock found of a person.
 struct Traces {
     selector: Selector,
+    criterion: Criterion,
     seqs: Vec<i64>,
     held: usize,
 }
@@ -38,7 +39,7 @@ impl App {
     pub async fn erase(&self, caller: &Caller, person: Person, except_held: bool) -> Result<Erasure> {
         caller.require(Scope::TenantAdmin)?;
         let (tenant, searched) = (caller.tenant, self.log_size(caller.tenant).await?);
-        let Traces { selector, seqs, held } = self.traces(tenant, &person, 0..searched).await?;
+        let Traces { selector, criterion, seqs, held } = self.traces(tenant, &person, 0..searched).await?;
         if held > 0 && !except_held {
             let detail = format!(
                 "A legal hold covers {held} of this person's events, so nothing was erased. Release the hold, \
@@ -58,7 +59,7 @@ impl App {
         let mut unit = self.begin(caller).await?;
         let mut rows = read::numbered(unit.db(), tenant, last).await?;
         let since = searched..unit.next_seq();
-        let mut meanwhile = Scan::new(tenant, since, vec![Criterion::Person(person.clone())], Order::Asc);
+        let mut meanwhile = Scan::new(tenant, since, vec![criterion], Order::Asc);
         rows.extend(meanwhile.next(unit.db(), i32::MAX as usize).await?);
         erase_rows(unit, &rows, &selector, &mut total).await?;
         working::requests::forget(self.log.pool(), &self.keyring, tenant, &person.spellings()).await?;
@@ -67,20 +68,25 @@ impl App {
 
     async fn traces(&self, tenant: TenantId, person: &Person, seqs: Range<i64>) -> Result<Traces> {
         let holds = Holds(projections::audit::held_records(&mut *self.log.db().await?, tenant).await?);
-        let (mut aliases, mut devices) = (HashSet::from([person.clone()]), HashSet::new());
-        if matches!(person, Person::Email(_)) {
-            self.for_each(tenant, seqs.clone(), person.clone(), |row| {
+        let (mut criterion, mut mailed) = (Criterion::Person(person.clone()), None);
+        let (mut ips, mut devices) = (HashSet::new(), HashSet::new());
+        if let Person::Email(email) = person {
+            self.for_each(tenant, seqs.clone(), criterion, |row| {
                 let values = row.stored.personal_values()?;
                 let visitors = values.iter().filter_map(|value| Visitor::deserialize(value).ok());
                 for visitor in visitors.filter(|visitor| person.is(visitor)) {
                     devices.insert(visitor.fingerprint(row.stream.into()));
-                    aliases.insert(Person::Ip(visitor.ip));
+                    ips.insert(Person::Ip(visitor.ip));
                 }
                 Ok(())
             })
             .await?;
+            let links = mailed.insert(MailedLinks::new(email.clone()));
+            search::follow_mailings(&mut *self.log.db().await?, tenant, links, seqs.clone()).await?;
+            criterion = Criterion::Recipient(links.clone());
         }
-        let selector = Selector::Person { person: person.clone(), devices };
+        let selector = Selector::Person { person: person.clone(), devices, mailed };
+        let aliases: Vec<_> = ips.into_iter().map(Criterion::Person).chain([criterion.clone()]).collect();
         let mut found = Vec::new();
         for alias in aliases {
             self.for_each(tenant, seqs.clone(), alias, |row| {
@@ -94,17 +100,17 @@ impl App {
         found.sort_unstable();
         found.dedup();
         let held = found.iter().filter(|(_, is_held)| *is_held).count();
-        Ok(Traces { selector, seqs: found.into_iter().map(|(seq, _)| seq).collect(), held })
+        Ok(Traces { selector, criterion, seqs: found.into_iter().map(|(seq, _)| seq).collect(), held })
     }
 
     async fn for_each(
         &self,
         tenant: TenantId,
         seqs: Range<i64>,
-        person: Person,
+        criterion: Criterion,
         mut visit: impl FnMut(&Row) -> Result<()>,
     ) -> Result<()> {
-        let mut scan = Scan::new(tenant, seqs, vec![Criterion::Person(person)], Order::Asc);
+        let mut scan = Scan::new(tenant, seqs, vec![criterion], Order::Asc);
         let mut db = self.log.db().await?;
         while let rows = scan.next(&mut db, BATCH).await?
             && !rows.is_empty()

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use events::access::Session;
+use events::audit::MailedLinks;
 use events::share::Share;
 use events::{Caller, Rejection, ShareId, TenantId};
 use futures_util::stream::BoxStream;
 use uuid::Uuid;
 
-use super::search::{BATCH, Wanted};
+use super::search::{BATCH, Mailings, Wanted};
 use super::{Filter, Outlet, produce};
 use crate::app::App;
 use crate::audit::entry::by_id;
@@ -60,7 +61,7 @@ impl App {
                 produce(async move |outlet| app.write_bundle(tenant, generation, signed, &outlet).await);
             return Ok(Export::new("bundle", format, bytes));
         }
-        let (mut scan, _) = self.scan_events(tenant, &wanted, 0..i64::MAX, Order::Asc).await?;
+        let mut scan = self.scan_events(tenant, &wanted, 0..i64::MAX, Order::Asc).await?;
         let bytes = produce(async move |outlet| {
             if format == Format::Csv {
                 outlet.send(csv::heading(csv::EVENT_COLUMNS).into()).await;
@@ -153,7 +154,8 @@ impl App {
                 outlet.send(csv::heading(sessions::COLUMNS).into()).await;
             }
             let mut position = (wanted.share.unwrap_or(ShareId(Uuid::nil())), -1);
-            while let Some(rows) = app.next_sessions(tenant, &wanted, &mut position).await? {
+            let mut mailings = Mailings::default();
+            while let Some(rows) = app.next_sessions(tenant, &wanted, &mut mailings, &mut position).await? {
                 let mut out = Vec::new();
                 for row in &rows {
                     match format {
@@ -172,8 +174,10 @@ impl App {
         &self,
         tenant: TenantId,
         wanted: &Wanted,
+        mailings: &mut Mailings,
         position: &mut (ShareId, i64),
     ) -> Result<Option<Vec<SessionRow>>> {
+        self.read_mailings(tenant, wanted, mailings).await?;
         let mut db = self.log.db().await?;
         let mut found = projections::sessions::after(&mut db, tenant, *position, BATCH as i64).await?;
         found.retain(|session| wanted.share.is_none_or(|share| share == session.share_id));
@@ -184,6 +188,7 @@ impl App {
             by_id::<Share>(&mut db, tenant, found.iter().map(|session| session.share_id).collect()).await?;
         found.retain(|session| {
             shares.get(&session.share_id.0).is_some_and(|share| is_wanted(wanted, session, share))
+                && mailings.links.as_ref().is_none_or(|mailed| is_recipients(mailed, session))
         });
         let files = found.iter().flat_map(|session| &session.files).map(|file| file.id).collect();
         let items = by_id(&mut db, tenant, files).await?;
@@ -198,8 +203,11 @@ fn is_wanted(wanted: &Wanted, session: &Session, share: &Share) -> bool {
         && wanted.to.is_none_or(|to| session.started_at < to)
         && wanted.item.is_none_or(touched)
         && wanted.user.is_none_or(|user| user == share.owner_id)
-        && wanted.email.as_ref().is_none_or(|email| session.email() == Some(email))
         && wanted.ip.is_none_or(|ip| session.visitor.get().is_some_and(|visitor| visitor.ip == ip))
+}
+
+fn is_recipients(mailed: &MailedLinks, session: &Session) -> bool {
+    session.visitor.get().is_some_and(|visitor| mailed.is_recipient(visitor, session.share_id, session.seq))
 }
 
 fn batches(seqs: Range<i64>) -> Vec<Range<i64>> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use events::audit::Person;
+use events::audit::{MailedLinks, Person};
 use events::input::{self, Email};
 use events::{Caller, Event, ItemId, Rejection, Scope, ShareId, TenantId, Time, UserId};
 use futures_util::stream::BoxStream;
@@ -43,7 +43,7 @@ pub struct Filter {
     pub file_id: Option<ItemId>,
     /// Events by this user, or about them.
     pub user_id: Option<UserId>,
-    /// A visitor's, an allowed or a mailed address.
+    /// A visitor's, an allowed or a mailed address. It also finds visits by a link that was mailed to it.
     pub email: Option<String>,
     pub ip: Option<String>,
 }
@@ -68,13 +68,13 @@ impl Wanted {
             .flatten()
     }
 
-    fn criteria(&self) -> Vec<Criterion> {
+    fn criteria(&self, mailed: Option<MailedLinks>) -> Vec<Criterion> {
         let types = Some(self.types.clone()).filter(|types| !types.is_empty()).map(Criterion::Types);
-        let people = self.email.clone().map(Person::Email).into_iter().chain(self.ip.map(Person::Ip));
         types
             .into_iter()
             .chain(self.ids().map(Criterion::Names))
-            .chain(people.map(Criterion::Person))
+            .chain(mailed.map(Criterion::Recipient))
+            .chain(self.ip.map(Person::Ip).map(Criterion::Person))
             .collect()
     }
 
@@ -92,6 +92,14 @@ impl Wanted {
     }
 }
 
+/// The links that were mailed to the person who is wanted, as far as the log was read.
+#[derive(Default)]
+pub(super) struct Mailings {
+    pub links: Option<MailedLinks>,
+    size: i64,
+    generation: i64,
+}
+
 impl App {
     pub async fn search_events(
         &self,
@@ -105,7 +113,7 @@ impl App {
             Order::Asc => paging.after().saturating_add(1)..i64::MAX,
             Order::Desc => 0..paging.before(),
         };
-        let (mut scan, _) = self.scan_events(caller.tenant, &wanted, beyond_cursor, order).await?;
+        let mut scan = self.scan_events(caller.tenant, &wanted, beyond_cursor, order).await?;
         let entries = self.next_entries(caller.tenant, &mut scan, paging.limit + 1).await?;
         Ok(paging.page(entries, |entry| entry.seq))
     }
@@ -134,10 +142,11 @@ impl App {
         };
         self.record_export(caller, &wanted, "events", "feed").await?;
         Ok(produce(async move |outlet| {
-            let mut appended = app.log.appended();
+            let (mut appended, mut mailings) = (app.log.appended(), Mailings::default());
             loop {
                 appended.mark_unchanged();
-                let (mut scan, size) = app.scan_events(tenant, &wanted, next..i64::MAX, Order::Asc).await?;
+                let size = app.read_mailings(tenant, &wanted, &mut mailings).await?;
+                let mut scan = app.scan_within(tenant, &wanted, &mailings, next..size, Order::Asc).await?;
                 while let entries = app.next_entries(tenant, &mut scan, BATCH).await?
                     && !entries.is_empty()
                 {
@@ -168,16 +177,47 @@ impl App {
         Ok(wanted)
     }
 
-    /// Also returns the size of the log, which is where the scan ends at the latest.
+    /// Reads up to the end of the log, and returns its size.
+    pub(super) async fn read_mailings(
+        &self,
+        tenant: TenantId,
+        wanted: &Wanted,
+        known: &mut Mailings,
+    ) -> Result<i64> {
+        let Head { next_seq: size, generation, .. } = self.head(tenant).await?;
+        // An erasure may have taken the recipient off a link.
+        if generation != known.generation {
+            *known = Mailings { generation, ..Mailings::default() };
+        }
+        if let Some(email) = &wanted.email {
+            let links = known.links.get_or_insert_with(|| MailedLinks::new(email.clone()));
+            search::follow_mailings(&mut *self.log.db().await?, tenant, links, known.size..size).await?;
+        }
+        known.size = size;
+        Ok(size)
+    }
+
+    /// The scan ends where the log ends now, at the latest.
     pub(super) async fn scan_events(
         &self,
         tenant: TenantId,
         wanted: &Wanted,
         within: Range<i64>,
         order: Order,
-    ) -> Result<(Scan, i64)> {
-        let size = self.log_size(tenant).await?;
-        let mut seqs = within.start.max(0)..within.end.min(size);
+    ) -> Result<Scan> {
+        let mut mailings = Mailings::default();
+        let size = self.read_mailings(tenant, wanted, &mut mailings).await?;
+        self.scan_within(tenant, wanted, &mailings, within.start.max(0)..within.end.min(size), order).await
+    }
+
+    async fn scan_within(
+        &self,
+        tenant: TenantId,
+        wanted: &Wanted,
+        mailings: &Mailings,
+        mut seqs: Range<i64>,
+        order: Order,
+    ) -> Result<Scan> {
         let mut db = self.log.db().await?;
         if let Some(from) = wanted.from {
             seqs.start = seqs.start.max(search::count_before(&mut db, tenant, from).await?);
@@ -185,7 +225,7 @@ impl App {
         if let Some(to) = wanted.to {
             seqs.end = seqs.end.min(search::count_before(&mut db, tenant, to).await?);
         }
-        Ok((Scan::new(tenant, seqs, wanted.criteria(), order), size))
+        Ok(Scan::new(tenant, seqs, wanted.criteria(mailings.links.clone()), order))
     }
 
     pub(super) async fn next_entries(

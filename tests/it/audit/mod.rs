@@ -7,6 +7,7 @@ mod exports;
 mod history;
 mod holds;
 mod large_log;
+mod mailed_links;
 mod signing;
 mod tampering;
 
