@@ -3,7 +3,7 @@
 //! Only every fifth level is stored, in tiles of 32 hashes. So an event costs 33 bytes and a
 //! thirtieth of a row, and a proof reads at most two tiles for each stored level.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use anyhow::anyhow;
@@ -13,12 +13,14 @@ use uuid::Uuid;
 
 use super::{merkle, summary};
 use crate::log::follow::Follower;
-use crate::log::read::Row;
+use crate::log::read::{self, Row};
 use crate::{Error, Result};
 
 pub const FOLLOWER: &str = "tree";
 const HEIGHT: u32 = 5;
 const WIDTH: i64 = 1 << HEIGHT;
+/// How many events are read at once to build the tree again.
+const CHUNK: i64 = 4_096;
 
 /// Tenant, level and index.
 type TileKey = (Uuid, i32, i64);
@@ -63,8 +65,11 @@ struct Tiles(HashMap<TileKey, Vec<u8>>);
 
 impl Tiles {
     async fn load(db: &mut PgConnection, slices: &[Slice]) -> Result<Self> {
-        let mut keys: Vec<_> =
-            slices.iter().filter(|slice| !slice.hashes.is_empty()).map(Slice::tile).collect();
+        Self::by_key(db, slices.iter().filter(|slice| !slice.hashes.is_empty()).map(Slice::tile).collect())
+            .await
+    }
+
+    async fn by_key(db: &mut PgConnection, mut keys: Vec<TileKey>) -> Result<Self> {
         keys.sort_unstable();
         keys.dedup();
         let (tenants, levels, indexes): (Vec<_>, Vec<_>, Vec<_>) = keys.into_iter().collect();
@@ -121,35 +126,68 @@ impl Follower for TreeFollower {
     const NAME: &'static str = FOLLOWER;
 
     async fn apply(&self, db: &mut PgConnection, rows: &[Row]) -> Result<()> {
-        let runs: Vec<_> = rows.chunk_by(|one, next| one.tenant == next.tenant).collect();
-        let edges = |run: &&[Row]| {
-            let (tenant, size) = (run[0].tenant, run[0].seq);
-            (0..i64::BITS / HEIGHT).map(move |level| Slice::edge(tenant, size, level))
-        };
-        let edges: Vec<_> = runs.iter().flat_map(edges).collect();
-        let tiles = Tiles::load(db, &edges).await?;
-        let mut grown = Vec::new();
-        for run in &runs {
-            grow(&tiles, run, &mut grown)?;
-        }
-        let (tenants, levels, indexes, hashes): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = grown
-            .into_iter()
-            .map(|((tenant, level, index), hashes)| (tenant, level, index, hashes))
-            .collect();
-        sqlx::query(
-            "INSERT INTO tiles SELECT * FROM unnest($1, $2, $3, $4)
-             ON CONFLICT (tenant_id, level, index) DO UPDATE SET hashes = excluded.hashes",
-        )
-        .bind(tenants)
-        .bind(levels)
-        .bind(indexes)
-        .bind(hashes)
-        .execute(&mut *db)
-        .await?;
+        extend(db, rows).await?;
         let ends_a_block = |row: &&Row| (row.seq + 1) % summary::BLOCK == 0;
         let completed: Vec<_> = rows.iter().filter(ends_a_block).map(|row| (row.tenant, row.seq)).collect();
         summary::request(db, &completed).await
     }
+}
+
+/// How many tiles of the tree of the first `size` events are missing, or not what those events give.
+pub async fn count_wrong_tiles(db: &mut PgConnection, tenant: TenantId, size: i64) -> Result<i64> {
+    let (mut edges, mut wrong) = (Tiles(HashMap::new()), HashSet::new());
+    for start in (0..size).step_by(CHUNK as usize) {
+        let mut grown = Vec::new();
+        grow(&edges, &read_chunk(db, tenant, start, size).await?, &mut grown)?;
+        let stored = Tiles::by_key(db, grown.iter().map(|(key, _)| *key).collect()).await?;
+        for (key, hashes) in grown {
+            // The follower may have filled the tile further.
+            if !stored.0.get(&key).is_some_and(|tile| tile.starts_with(&hashes)) {
+                wrong.insert(key);
+            }
+            edges.0.insert(key, hashes);
+        }
+        edges.0.retain(|_, hashes| hashes.len() < WIDTH as usize * size_of::<Digest>());
+    }
+    Ok(wrong.len() as i64)
+}
+
+async fn read_chunk(db: &mut PgConnection, tenant: TenantId, start: i64, size: i64) -> Result<Vec<Row>> {
+    let seqs = start..size.min(start + CHUNK);
+    let rows = read::ranges(db, &[(tenant, seqs.clone())]).await?;
+    match seqs.zip(0..).find(|&(seq, place): &(i64, usize)| rows.get(place).is_none_or(|row| row.seq != seq))
+    {
+        Some((seq, _)) => Err(Error::internal(anyhow!("event {seq} of tenant {tenant} is missing"))),
+        None => Ok(rows),
+    }
+}
+
+/// Adds events to their tenants' trees.
+async fn extend(db: &mut PgConnection, rows: &[Row]) -> Result<()> {
+    let runs: Vec<_> = rows.chunk_by(|one, next| one.tenant == next.tenant).collect();
+    let edges = |run: &&[Row]| {
+        let (tenant, size) = (run[0].tenant, run[0].seq);
+        (0..i64::BITS / HEIGHT).map(move |level| Slice::edge(tenant, size, level))
+    };
+    let edges: Vec<_> = runs.iter().flat_map(edges).collect();
+    let tiles = Tiles::load(db, &edges).await?;
+    let mut grown = Vec::new();
+    for run in &runs {
+        grow(&tiles, run, &mut grown)?;
+    }
+    let (tenants, levels, indexes, hashes): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
+        grown.into_iter().map(|((tenant, level, index), hashes)| (tenant, level, index, hashes)).collect();
+    sqlx::query(
+        "INSERT INTO tiles SELECT * FROM unnest($1, $2, $3, $4)
+             ON CONFLICT (tenant_id, level, index) DO UPDATE SET hashes = excluded.hashes",
+    )
+    .bind(tenants)
+    .bind(levels)
+    .bind(indexes)
+    .bind(hashes)
+    .execute(db)
+    .await?;
+    Ok(())
 }
 
 /// Adds to `grown` each tile that one tenant's new events change.

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::time::Duration;
 use std::{env, fs};
 
+use serde_json::json;
 use sqlx::{Connection, PgConnection};
 use tokio::time::timeout;
 
@@ -12,7 +13,7 @@ use crate::support::nats::Nats;
 use crate::support::postgres::Database;
 use crate::support::proxy::Proxy;
 use crate::support::scratch::Scratch;
-use crate::support::{rerun, until};
+use crate::support::{Server, rerun, until};
 
 const MOMENT: Duration = Duration::from_millis(300);
 
@@ -90,4 +91,17 @@ async fn a_killed_test_process_leaves_no_server_and_no_folder() {
     scratch.kill(process);
     until("its servers are gone", async || servers() == [false, false]).await;
     until("its folder is gone", async || !Path::new(&folder).parent().unwrap().exists()).await;
+}
+
+#[tokio::test]
+#[should_panic(expected = "The views differ from a replay of the log: 1 in usage, 1 in tiles.")]
+async fn a_test_fails_at_its_end_if_the_views_differ_from_the_log() {
+    let mut server = Server::start().await;
+    let owner = server.tenant("acme").await;
+    let share = owner.share_file("a.txt", "a", json!({})).await;
+    server.visitor().download(&share).await.expect(200);
+    owner.get("/v1/audit/checkpoint").await.expect(200);
+    server.stop().await;
+    let damage = "UPDATE usage SET downloads = 7; UPDATE tiles SET hashes = sha256('') || hashes";
+    sqlx::raw_sql(damage).execute(server.database.pool()).await.unwrap();
 }

@@ -58,6 +58,7 @@ async fn every_change_to_the_stored_record_is_caught() {
         behind_the_servers_back(&server, &undo).await;
     }
 
+    server.database.allow_damage();
     behind_the_servers_back(&server, &change_body).await;
     server.restart().await;
     auditor.refuses(&auditor.bundle(&owner).await, None, &format!("event {viewed} was changed")).await;
@@ -72,6 +73,7 @@ async fn a_rewritten_log_is_not_signed_and_a_kept_checkpoint_exposes_one_that_is
     let kept = auditor.fetch(&owner, "/v1/audit/checkpoint", "kept").await;
     server.stop().await;
 
+    server.database.allow_damage();
     let rewrite = "UPDATE events SET body = replace(body, '\"size\":4', '\"size\":5');
                    DELETE FROM tiles; DELETE FROM positions WHERE follower = 'tree'";
     behind_the_servers_back(&server, rewrite).await;

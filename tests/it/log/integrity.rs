@@ -29,6 +29,7 @@ async fn the_database_refuses_to_alter_an_event() {
         let refusal = run(sql).await.expect_err(sql).to_string();
         assert!(refusal.contains("append-only"), "{sql}: {refusal}");
     }
+    server.database.allow_damage();
     let erased =
         run("UPDATE events SET personal = '', secret = NULL WHERE type = 'file.uploaded'").await.unwrap();
     assert_eq!(erased.rows_affected(), 1);

@@ -203,6 +203,7 @@ async fn a_view_without_its_key_is_named_and_not_replayed_into() {
     let server = Server::start().await;
     server.tenant("acme").await.share_file("a.txt", "a", json!({})).await;
     let pool = server.database.pool();
+    server.database.allow_damage();
     sqlx::raw_sql("ALTER TABLE directory DROP CONSTRAINT directory_pkey").execute(pool).await.unwrap();
     let names = async || sqlx::query("SELECT FROM directory").fetch_all(pool).await.unwrap().len();
     let before = names().await;

@@ -64,6 +64,7 @@ async fn postgres_is_reached_with_a_checked_certificate_and_a_password() {
     assert_eq!(owner.get(&format!("/v1/files/{file}/content")).await.text(), "over TLS");
     assert!(server.cli(&["doctor"]).await.contains("over TLS"));
     server.cli(&["backup", server.data.path().join("backup").to_str().unwrap()]).await;
+    server.expect_views_to_match_the_log().await;
 
     for (url, cause) in [
         (trusting(&stranger), "certificate"),

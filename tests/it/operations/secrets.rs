@@ -65,6 +65,7 @@ async fn the_most_verbose_log_is_json_and_holds_no_secret() {
     visitor.get(&text(&opened.json()["files"][0]["url"])).await.expect(200);
     visitor.get(&format!("{}/no/such/route?password=query-secret", share.url)).await.expect(404);
     // A failure is logged with its cause.
+    server.database.allow_damage();
     sqlx::raw_sql("ALTER TABLE shares RENAME TO gone").execute(server.database.pool()).await.unwrap();
     owner.get(&share.path).await.expect(500);
     server.stop().await;

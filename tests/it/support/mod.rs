@@ -10,6 +10,7 @@ pub mod port;
 pub mod postgres;
 pub mod proxy;
 pub mod python;
+pub mod replay;
 pub mod rerun;
 pub mod scratch;
 pub mod server;

@@ -4,6 +4,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 use std::{fs, thread};
@@ -16,6 +17,7 @@ use sqlx::postgres::PgPoolOptions;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool};
 
 use super::port::Port;
+use super::replay;
 use super::scratch::Scratch;
 use super::tls::PrivateCa;
 
@@ -121,10 +123,11 @@ impl Cluster {
     }
 }
 
-/// An empty database, removed when this is dropped.
+/// An empty database. When this is dropped, its views are compared with its log, and it is removed.
 pub struct Database {
     name: String,
     pool: PgPool,
+    may_be_damaged: AtomicBool,
 }
 
 impl Database {
@@ -133,7 +136,13 @@ impl Database {
         let name = format!("test_{:016x}", rand::random::<u64>());
         cluster.run(format!("CREATE DATABASE {name} TEMPLATE template0")).await.unwrap();
         let url = cluster.url(cluster.port.number(), &name);
-        Self { name, pool: PgPoolOptions::new().max_connections(4).connect_lazy(&url).unwrap() }
+        let pool = PgPoolOptions::new().max_connections(4).connect_lazy(&url).unwrap();
+        Self { name, pool, may_be_damaged: AtomicBool::new(false) }
+    }
+
+    /// Skips the comparison at the end. Only for a test that leaves the log or a view altered on purpose.
+    pub fn allow_damage(&self) {
+        self.may_be_damaged.store(true, Ordering::Relaxed);
     }
 
     pub fn url(&self) -> String {
@@ -157,6 +166,9 @@ impl Database {
 
 impl Drop for Database {
     fn drop(&mut self) {
+        if !thread::panicking() && !*self.may_be_damaged.get_mut() {
+            replay::expect_views_to_match_the_log(&self.url());
+        }
         let statement = format!("DROP DATABASE {} WITH (FORCE)", self.name);
         // The test's own runtime is about to end.
         thread::spawn(move || {

@@ -100,6 +100,7 @@ pub struct Node {
     pub programs: Option<PathBuf>,
     settings: BTreeMap<String, String>,
     process: Option<Child>,
+    has_served: bool,
     scratch: Scratch,
 }
 
@@ -120,6 +121,7 @@ impl Node {
             programs: None,
             settings: BTreeMap::new(),
             process: None,
+            has_served: false,
             scratch: Scratch::create(),
         };
         node.configure(&[("LISTEN", &listen)]);
@@ -159,6 +161,7 @@ impl Node {
             http.get(&ready).send().await.is_ok_and(|reply| reply.status() == 200)
         })
         .await;
+        self.has_served = true;
     }
 
     pub async fn restart(&mut self) {
@@ -265,6 +268,10 @@ impl Drop for Node {
         self.kill();
         if std::thread::panicking() {
             eprintln!("--- output of the server at {} ---\n{}", self.url, self.output());
+        } else if self.has_served && !self.settings.contains_key("DATABASE_URL") {
+            // No `Database` stands for an embedded Postgres, to compare its views with its log.
+            let rebuilt = self.command(&["rebuild"]).output().unwrap();
+            assert!(rebuilt.status.success() && rebuilt.stdout.ends_with(b" 0.\n"), "{rebuilt:?}");
         }
     }
 }

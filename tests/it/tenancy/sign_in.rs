@@ -28,6 +28,7 @@ async fn a_sign_in_expires() {
     let server = Server::start().await;
     let owner = server.tenant("acme").await;
     let me = signed_in(&server, try_sign_in(&server.visitor(), &owner.email, ADMIN_PASSWORD).await);
+    server.database.allow_damage();
     let age = r#"UPDATE sign_ins SET state = state || '{"expires_at": "2020-01-01T00:00:00Z"}'"#;
     sqlx::query(age).execute(server.database.pool()).await.unwrap();
     me.get("/v1/me").await.expect(401);
