@@ -108,6 +108,16 @@ async fn files_and_links(server: &Server, admin: &Owner) -> Share {
         json!({ "share": { "file_id": id }, "recipients": "kim@example.org" }),
     )
     .await;
+    logged(admin, "share.mailed").await;
+    server.mail.refuse_with(550);
+    call(
+        admin,
+        "POST /v1/shares/send",
+        json!({ "share": { "file_id": id }, "recipients": "left@example.org" }),
+    )
+    .await;
+    logged(admin, "share.mail_failed").await;
+    server.mail.accept();
 
     let share = admin.share(json!({ "file_id": id, "delivery": "attachment", "password": PASSWORD })).await;
     server.visitor().with("x-share-password", PASSWORD).get(&share.url).await.expect(200);
