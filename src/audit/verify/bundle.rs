@@ -13,6 +13,8 @@ use crate::storage::zip;
 
 /// Far more than any event has. It keeps a broken file from filling the memory.
 const MAX_LINE: u64 = 64 << 20;
+const MAX_NOTE: u64 = 1 << 20;
+const PARTS: [&str; 4] = [EVENTS, PERSONAL, CHECKPOINT, LEAVES];
 
 type Part = BufReader<Box<dyn Read>>;
 
@@ -22,52 +24,88 @@ pub fn bundle(
     keys: &[VerifierKey],
     mut earlier: Vec<Anchor>,
 ) -> anyhow::Result<(Tally, Checkpoint)> {
+    let bundle = Bundle::open(path).with_context(|| path.display().to_string())?;
     let mut note = String::new();
-    open(path, CHECKPOINT)?.take(1 << 20).read_to_string(&mut note).context("the bundle's checkpoint")?;
+    bundle.part(CHECKPOINT)?.take(MAX_NOTE).read_to_string(&mut note).context("the bundle's checkpoint")?;
+    ensure!((note.len() as u64) < MAX_NOTE, "the bundle's checkpoint is longer than {MAX_NOTE} bytes");
     let checkpoint = Checkpoint::verified(&note, keys).context("the bundle's checkpoint")?;
     let size = checkpoint.tree.size;
     earlier.push(Anchor { name: "the bundle's checkpoint".to_owned(), tree: checkpoint.tree });
 
     let mut examiner = Examiner::new(earlier);
-    let mut leaves = signed_leaves(path, checkpoint.tree);
-    let (mut events, mut personal) = (open(path, EVENTS)?, Items::new(open(path, PERSONAL)?)?);
+    // Wrong leaves are named last, since a changed event tells more.
+    let mut leaves = signed_leaves(&bundle, checkpoint.tree).context(LEAVES);
+    let (mut events, mut personal) = (bundle.part(EVENTS)?, Items::new(bundle.part(PERSONAL)?)?);
     let (mut body, mut items) = (Vec::new(), Vec::new());
     while read_line(&mut events, &mut body).context(EVENTS)? {
         let seq = examiner.next_seq();
         ensure!(seq < size, "event {seq} is not signed: the bundle's checkpoint covers {size} events");
         personal.take(seq, &mut items)?;
-        examiner.examine(&body, &items, leaves.as_mut().and_then(read_hash))?;
+        let leaf = if let Ok(Some(leaves)) = &mut leaves { Some(read_hash(leaves)?) } else { None };
+        examiner.examine(&body, &items, leaf)?;
     }
     let tally = examiner.finish()?;
     if let Some((seq, ..)) = personal.next {
         bail!("{PERSONAL} has an item of event {seq}, which the bundle lacks");
     }
-    Ok((tally, checkpoint))
+    leaves.map(|_| (tally, checkpoint))
 }
 
-fn open(bundle: &Path, name: &str) -> anyhow::Result<Part> {
-    let part = match bundle.is_dir() {
-        true => File::open(bundle.join(name)).map(|file| Box::new(file) as _),
-        false => zip::open_entry(bundle, name),
-    };
-    Ok(BufReader::with_capacity(
-        256 << 10,
-        part.with_context(|| format!("cannot read {name} in {}", bundle.display()))?,
-    ))
+enum Bundle<'a> {
+    Zip(zip::Reader),
+    Folder(&'a Path),
 }
 
-/// The leaf hashes, if the bundle has them and they are the signed ones. They tell which event was changed.
-fn signed_leaves(bundle: &Path, signed: TreeHead) -> Option<Part> {
-    let (mut leaves, mut tree) = (open(bundle, LEAVES).ok()?, Frontier::default());
-    while let Some(leaf) = read_hash(&mut leaves) {
-        tree.push(leaf);
+impl<'a> Bundle<'a> {
+    /// A zip must unpack to the parts that are checked and to nothing else, whatever program unpacks it.
+    fn open(path: &'a Path) -> anyhow::Result<Self> {
+        if path.is_dir() {
+            return Ok(Self::Folder(path));
+        }
+        let zip = zip::Reader::open(path)?;
+        if let Some(name) = zip.names().find(|name| !PARTS.map(str::as_bytes).contains(name)) {
+            bail!("the zip's entry {:?} is no part of a bundle", String::from_utf8_lossy(name));
+        }
+        zip.check_unambiguous()?;
+        Ok(Self::Zip(zip))
     }
-    open(bundle, LEAVES).ok().filter(|_| TreeHead { size: tree.size(), root: tree.root() } == signed)
+
+    fn has(&self, name: &str) -> bool {
+        match self {
+            Self::Zip(zip) => zip.names().any(|own| own == name.as_bytes()),
+            Self::Folder(folder) => folder.join(name).exists(),
+        }
+    }
+
+    fn part(&self, name: &str) -> anyhow::Result<Part> {
+        let part = match self {
+            Self::Zip(zip) => zip.entry(name),
+            Self::Folder(folder) => File::open(folder.join(name)).map(|file| Box::new(file) as _),
+        };
+        Ok(BufReader::with_capacity(
+            256 << 10,
+            part.with_context(|| format!("cannot read the bundle's {name}"))?,
+        ))
+    }
 }
 
-fn read_hash(part: &mut Part) -> Option<Digest> {
+/// The leaf hashes, if the bundle has them. They tell which event was changed.
+fn signed_leaves(bundle: &Bundle, signed: TreeHead) -> anyhow::Result<Option<Part>> {
+    if !bundle.has(LEAVES) {
+        return Ok(None);
+    }
+    let (mut leaves, mut tree) = (bundle.part(LEAVES)?, Frontier::default());
+    while !leaves.fill_buf()?.is_empty() {
+        tree.push(read_hash(&mut leaves)?);
+    }
+    ensure!((tree.size(), tree.root()) == (signed.size, signed.root), "these hashes are not the signed ones");
+    bundle.part(LEAVES).map(Some)
+}
+
+fn read_hash(part: &mut Part) -> anyhow::Result<Digest> {
     let mut hash = [0; 32];
-    part.read_exact(&mut hash).ok().map(|()| Digest(hash))
+    part.read_exact(&mut hash).context("cannot read a whole hash")?;
+    Ok(Digest(hash))
 }
 
 /// Returns whether there was a line.

@@ -5,13 +5,13 @@ use chrono::{DateTime, Datelike, Timelike, Utc};
 
 /// A 32-bit field with this value means "see the zip64 field", so the value itself needs zip64 too.
 pub const MAX_32: u64 = u32::MAX as u64;
-const MAX_16: u64 = u16::MAX as u64;
+pub const MAX_16: u64 = u16::MAX as u64;
 
 const VERSION_PLAIN: u16 = 20;
-const VERSION_ZIP64: u16 = 45;
+pub const VERSION_ZIP64: u16 = 45;
 const MADE_ON_UNIX: u16 = 3 << 8 | VERSION_ZIP64;
-const FLAG_DESCRIPTOR: u16 = 1 << 3;
-const FLAG_UTF8: u16 = 1 << 11;
+pub const FLAG_DESCRIPTOR: u16 = 1 << 3;
+pub const FLAG_UTF8: u16 = 1 << 11;
 pub const METHOD_STORED: u16 = 0;
 pub const METHOD_DEFLATED: u16 = 8;
 const FILE_ATTRIBUTES: u32 = 0o100_644 << 16;

@@ -18,6 +18,8 @@ use futures_util::{StreamExt, TryStreamExt};
 use self::format::{Directory, Record};
 use self::names::Names;
 pub use self::packer::Packer;
+pub use self::reader::Reader;
+#[allow(deprecated)]
 pub use self::reader::open_entry;
 
 /// Headers and small files are gathered into pieces of about this size.

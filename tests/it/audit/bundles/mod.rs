@@ -1,5 +1,7 @@
 //! What an auditor checks offline.
 
+mod ambiguous_zips;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
