@@ -82,7 +82,11 @@ pub async fn restore(Args { folder, no_files, settings }: Args) -> anyhow::Resul
     };
     load(&dump, client("psql", None, &settings, &database)?).await?;
     // Checkpoints may have been signed since the backup, and the logs will now part from them.
-    let prepared = administer(settings, async |app| audit::start_new_origins(app, None, false).await).await;
+    let prepared = administer(settings, async |app| {
+        audit::start_new_origins(app, None, false).await?;
+        Ok(app.log_mail_outcomes().await?)
+    })
+    .await;
     database.release().await;
     prepared.context(
         "the backup is restored, but a server cannot use it yet; fix this, then run `sharelog audit new-origin`",

@@ -160,9 +160,7 @@ impl<C: Courier> Worker<C> {
     async fn record(&self, delivery: &Delivery, attempt: &Attempt, retry_in: Option<Duration>) -> Result<()> {
         let once = async || {
             let _turn = self.database.acquire().await;
-            let record =
-                async { Ok(progress::record(self.app.log.pool(), delivery, attempt, retry_in).await?) };
-            self.app.log.pulse.unless_lost(record).await
+            self.app.log.pulse.unless_lost(self.app.record_attempt(delivery, attempt, retry_in)).await
         };
         for _ in 1..RECORDING_TRIES {
             match once().await {

@@ -42,6 +42,7 @@ impl Background {
             self.every(Duration::from_secs(2), "scan files", async |app| app.scan_backlog().await);
         }
         self.every(Duration::from_secs(5), "warn of expiries", async |app| app.warn_of_expiries().await);
+        self.every(Duration::from_secs(5), "log mail outcomes", async |app| app.log_mail_outcomes().await);
         self.every(CLEAN_UP, "remove abandoned uploads", async |app| app.remove_abandoned_uploads().await);
         self.every(CLEAN_UP, "remove deleted files", async |app| app.remove_deleted_files().await);
         self.every(Duration::from_secs(60), "sweep", async |app| Ok(working::sweep(app.log.pool()).await?));

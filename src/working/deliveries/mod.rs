@@ -4,6 +4,7 @@
 //! holds it, and then `sent`, `failed`, or `waiting` again. All times are the database's.
 
 pub mod gathering;
+pub mod outcomes;
 pub mod progress;
 pub mod report;
 

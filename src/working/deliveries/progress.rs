@@ -119,7 +119,7 @@ pub async fn renew(pool: &PgPool, delivery: &Delivery) -> sqlx::Result<()> {
 ///
 /// A worker that lost its lease can still report a success, but cannot undo another's.
 pub async fn record(
-    pool: &PgPool,
+    db: impl PgExecutor<'_>,
     delivery: &Delivery,
     attempt: &Attempt,
     retry_in: Option<Duration>,
@@ -150,7 +150,7 @@ pub async fn record(
     .bind(retry_in.unwrap_or_default().as_secs_f64())
     .bind(delivery.tries)
     .bind(delivery.lane)
-    .execute(pool)
+    .execute(db)
     .await
     .map(drop)
 }

@@ -43,10 +43,13 @@ async fn relayed(server: &Server) {
 }
 
 /// Waits until all that is due has been tried.
-async fn settled(server: &Server) {
-    relayed(server).await;
+pub async fn settled(server: &Server) {
     let due = "SELECT count(*) FROM deliveries WHERE finished_at IS NULL AND due_at <= now()";
-    until("no delivery is due", async || count(server, due).await == 0).await;
+    // Twice, since the outcome of a link's mail is an event, which a webhook may carry.
+    for _ in 0..2 {
+        relayed(server).await;
+        until("no delivery is due", async || count(server, due).await == 0).await;
+    }
 }
 
 /// Skips the wait for a window's end, a summary or a retry.

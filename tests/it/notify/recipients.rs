@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{assert_says, count, hurry, settled};
-use crate::support::{Owner, Server, text};
+use crate::support::{Owner, Server, text, until};
 
 async fn send(owner: &Owner, recipients: &str, share: Value) -> Vec<Value> {
     let sent = owner.post("/v1/shares/send", json!({ "recipients": recipients, "share": share })).await;
@@ -12,6 +12,12 @@ async fn send(owner: &Owner, recipients: &str, share: Value) -> Vec<Value> {
 
 fn path(share: &Value) -> String {
     format!("/v1/shares/{}", text(&share["id"]))
+}
+
+/// The types of the events that tell how a link's mail ended.
+async fn outcomes(owner: &Owner, share: &str) -> Vec<String> {
+    let events = owner.list(&format!("{share}/events")).await;
+    events.iter().map(|event| text(&event["type"])).filter(|name| name.starts_with("share.mail")).collect()
 }
 
 #[tokio::test]
@@ -58,6 +64,9 @@ async fn each_recipient_is_mailed_their_own_link_and_the_owner_sees_how_it_went(
     hurry(&server).await;
     assert_eq!(owner.read(&refused).await["mail"]["status"], "sent");
     assert_eq!(owner.read(&withdrawn).await["mail"]["status"], "failed");
+    assert_eq!(outcomes(&owner, &path(&shares[0])).await, ["share.mailed"]);
+    assert_eq!(outcomes(&owner, &refused).await, ["share.mail_failed", "share.mailed"]);
+    assert_eq!(outcomes(&owner, &withdrawn).await, ["share.mail_failed"]);
     let [_, _, locked] = &server.mail.mails()[..] else { panic!("expected three mails") };
     assert_says(&locked.text, &["asks for a password"]);
     assert!(!locked.text.contains("offer.pdf") && !locked.text.contains("sesame"));
@@ -87,4 +96,28 @@ async fn the_mailed_code_opens_the_link_and_no_delivery_holds_anything_personal(
                     AS kept (line) WHERE line ~ 'pat|example|203\\.0\\.|secret-plan'";
     assert_eq!(count(&server, "SELECT count(*) FROM deliveries").await, 2);
     assert_eq!(count(&server, personal).await, 0);
+}
+
+#[tokio::test]
+async fn a_mail_that_ends_while_the_log_is_locked_is_sent_once_and_logged_once() {
+    let server = Server::start().await;
+    let _other_node = server.second_node(&[]).await;
+    let owner = server.tenant("acme").await;
+    let file = owner.upload("offer.pdf", "content").await;
+    server.mail.refuse_with(451);
+    let share = path(&send(&owner, "pat@example.org", json!({ "file_id": file })).await[0]);
+    settled(&server).await;
+
+    let mut lock = server.database.pool().begin().await.unwrap();
+    sqlx::query("SELECT FROM heads FOR UPDATE").execute(&mut *lock).await.unwrap();
+    server.mail.accept();
+    hurry(&server).await;
+    assert_eq!(owner.read(&share).await["mail"]["status"], "sent");
+    assert!(outcomes(&owner, &share).await.is_empty());
+
+    lock.rollback().await.unwrap();
+    until("the outcome is logged", async || count(&server, "SELECT count(*) FROM mail_outcomes").await == 0)
+        .await;
+    assert_eq!(outcomes(&owner, &share).await, ["share.mailed"]);
+    assert_eq!(server.mail.mails().len(), 1);
 }

@@ -2,19 +2,21 @@
 //!
 //! `scripts/regenerate` makes the current version's. Once a version is released, its backup never changes.
 
-mod story;
+pub mod story;
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use events::Event;
+use events::{Event, Time};
 use serde::{Deserialize, Serialize};
+use serde_json::json;
+use uuid::Uuid;
 
 use crate::support::nats::Nats;
 use crate::support::postgres::Database;
 use crate::support::scratch::Scratch;
-use crate::support::{Node, Owner, Server, text};
+use crate::support::{Node, Owner, Server, Share, text};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/backups");
 const NOTES: &str = "notes.json";
@@ -83,6 +85,7 @@ async fn restore(backup: &Path) -> BTreeSet<String> {
     let held =
         sqlx::query_scalar("SELECT DISTINCT type FROM events").fetch_all(database.pool()).await.unwrap();
     let held = BTreeSet::<String>::from_iter(held);
+    // This also compares the views that the backup holds with a replay.
     let checked = node.run(&["audit", "check"], "").await;
     assert_eq!(checked.status, 0, "{}{}", checked.stdout, checked.stderr);
 
@@ -91,6 +94,7 @@ async fn restore(backup: &Path) -> BTreeSet<String> {
     let share = admin.read(&format!("/v1/shares/{}", notes.share_id)).await;
     assert_eq!(share["download_count"], notes.downloads);
     assert_eq!(share["url"], format!("{}/s/{}", node.url, notes.token));
+    expect_the_log_to_tell_how_links_were_mailed(&database, &admin).await;
     let (visitor, url) = (node.visitor(), text(&share["url"]));
     visitor.get(&url).await.expect(401);
     assert_eq!(visitor.with("x-share-password", story::PASSWORD).get(&url).await.text(), story::CONTENT);
@@ -105,4 +109,16 @@ async fn restore(backup: &Path) -> BTreeSet<String> {
     fs::write(path("kept"), notes.checkpoint).unwrap();
     node.cli(&["verify", &path("bundle"), "--key", &notes.verifier_key, "--since", &path("kept")]).await;
     held
+}
+
+/// Version 0.1.0 kept that only in its queue.
+async fn expect_the_log_to_tell_how_links_were_mailed(database: &Database, admin: &Owner) {
+    let sql = "DELETE FROM deliveries WHERE kind = 'link' AND stage = 'sent' RETURNING about, finished_at";
+    let sent: Vec<(Uuid, Time)> = sqlx::query_as(sql).fetch_all(database.pool()).await.unwrap();
+    assert!(!sent.is_empty());
+    for (id, at) in sent {
+        let share = Share::from(admin.read(&format!("/v1/shares/{id}")).await);
+        assert_eq!(share.json["mail"], json!({ "status": "sent", "cause": null, "sent_at": at }));
+        assert_eq!(admin.events(&share, "share.mailed").await.len(), 1);
+    }
 }

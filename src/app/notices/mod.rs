@@ -1,47 +1,24 @@
-//! How mail about a link has fared, sending a link again, and unsubscribing.
+//! How mail about a link has fared, and unsubscribing.
+
+mod link_mail;
 
 use events::input::Email;
 use events::share::{Share, Topics};
 use events::user::{Cadence, NoticePreferences, User};
-use events::{Actor, Caller, Digest, Rejection, Scope, ShareId, TenantId, Time, UserId};
+use events::{Actor, Caller, Digest, Rejection, ShareId, TenantId, UserId};
 use projections::{Page, Paging};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{App, ShareView};
+pub use self::link_mail::MailStatus;
+pub(super) use self::link_mail::add_mail_status;
+use super::App;
 use crate::Result;
 use crate::keyring::Purpose;
 use crate::working::deliveries::report::{self, Pending};
-use crate::working::deliveries::{Delivery, FOLLOWER, Status, progress};
+use crate::working::deliveries::{Delivery, FOLLOWER};
 
 const UNSUBSCRIBE: Purpose = Purpose("unsubscribe");
-
-/// Whether a mailed link has reached its recipient's mail server.
-#[derive(Clone, Debug, serde::Serialize, utoipa::ToSchema)]
-pub struct MailStatus {
-    pub status: Status,
-    /// Why it failed, or is still pending.
-    pub cause: Option<String>,
-    #[schema(value_type = Option<String>, format = DateTime)]
-    pub sent_at: Option<Time>,
-    /// When it came to have this status.
-    #[serde(skip)]
-    pub since: Time,
-}
-
-impl MailStatus {
-    fn of(share: &Share, mails: &[Delivery]) -> Self {
-        let mail = mails.iter().find(|mail| (mail.about, mail.seq) == (share.id.0, share.issued));
-        let status = mail.map_or(Status::Pending, Delivery::status);
-        let finished_at = mail.and_then(|mail| mail.finished_at);
-        Self {
-            status,
-            cause: mail.and_then(|mail| mail.cause.clone()),
-            sent_at: finished_at.filter(|_| status == Status::Sent),
-            since: finished_at.or(mail.map(|mail| mail.created_at)).unwrap_or(share.updated_at),
-        }
-    }
-}
 
 /// What an unsubscribe link ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,15 +36,6 @@ struct OptOut {
 }
 
 impl App {
-    /// `None` for a link that was not mailed. The caller has checked who may know.
-    pub async fn mail_status(&self, tenant: TenantId, share: &Share) -> Result<Option<MailStatus>> {
-        if share.mailing.is_none() {
-            return Ok(None);
-        }
-        let mails = report::carrying(&mut *self.log.db().await?, tenant, &[share.id.0]).await?;
-        Ok(Some(MailStatus::of(share, &mails)))
-    }
-
     /// Every mail that has to do with a link, newest first.
     pub async fn share_notices(
         &self,
@@ -78,25 +46,6 @@ impl App {
         self.share(caller, id).await?;
         self.log.wait_for(FOLLOWER, caller.tenant).await?;
         Ok(report::about_share(&mut *self.log.db().await?, caller.tenant, id, paging).await?)
-    }
-
-    /// Tries again now to mail a link that has not reached its recipient.
-    pub async fn resend_share(&self, caller: &Caller, id: ShareId) -> Result<ShareView> {
-        caller.require(Scope::SharesWrite)?;
-        let share = self.share(caller, id).await?.share;
-        if share.mailing.is_none() {
-            return Err(Rejection::conflict("not_mailed", "This link has no recipient to mail it to.").into());
-        }
-        let mails = report::carrying(&mut *self.log.db().await?, caller.tenant, &[id.0]).await?;
-        for mail in mails.into_iter().filter(|mail| mail.seq == share.issued) {
-            if mail.status() == Status::Sent {
-                return Err(
-                    Rejection::conflict("already_sent", "This link was mailed. Send a new one.").into()
-                );
-            }
-            progress::repeat(self.log.pool(), &mail).await?;
-        }
-        self.share(caller, id).await
     }
 
     /// What each channel has yet to deliver, in the whole installation.
@@ -140,24 +89,6 @@ impl App {
         let opt_out = self.keyring.verify(UNSUBSCRIBE, token).and_then(|bytes| OptOut::from_bytes(&bytes));
         Ok(opt_out.ok_or(Rejection::NotFound("unsubscribe link"))?)
     }
-}
-
-/// Fills in [`ShareView::mail`]. A link that the relay has yet to reach is pending.
-pub(super) async fn add_mail_status(
-    db: &mut PgConnection,
-    tenant: TenantId,
-    views: &mut [ShareView],
-) -> Result<()> {
-    let mailed: Vec<_> = views.iter_mut().filter(|view| view.share.mailing.is_some()).collect();
-    if mailed.is_empty() {
-        return Ok(());
-    }
-    let ids: Vec<_> = mailed.iter().map(|view| view.share.id.0).collect();
-    let mails = report::carrying(db, tenant, &ids).await?;
-    for view in mailed {
-        view.mail = Some(MailStatus::of(&view.share, &mails));
-    }
-    Ok(())
 }
 
 impl OptOut {
