@@ -8,6 +8,7 @@ pub mod entry;
 pub mod export;
 pub mod merkle;
 pub mod note;
+pub mod rebuild;
 pub mod receipt;
 pub mod search;
 pub mod signer;

@@ -140,7 +140,12 @@ async fn stored(db: &mut PgConnection, tenant: TenantId) -> Result<(String, Opti
     Ok(row.unwrap_or_else(|| (first_origin(tenant), None)))
 }
 
-async fn extends(db: &mut PgConnection, tenant: TenantId, new: TreeHead, old: TreeHead) -> Result<bool> {
+pub(super) async fn extends(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    new: TreeHead,
+    old: TreeHead,
+) -> Result<bool> {
     if !(1..=new.size).contains(&old.size) {
         return Ok(old.size == 0);
     }

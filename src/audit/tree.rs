@@ -152,6 +152,15 @@ pub async fn count_wrong_tiles(db: &mut PgConnection, tenant: TenantId, size: i6
     Ok(wrong.len() as i64)
 }
 
+/// Stores the tree of the first `size` events.
+pub(super) async fn build(db: &mut PgConnection, tenant: TenantId, size: i64) -> Result<()> {
+    for start in (0..size).step_by(CHUNK as usize) {
+        let rows = read_chunk(db, tenant, start, size).await?;
+        extend(db, &rows).await?;
+    }
+    Ok(())
+}
+
 async fn read_chunk(db: &mut PgConnection, tenant: TenantId, start: i64, size: i64) -> Result<Vec<Row>> {
     let seqs = start..size.min(start + CHUNK);
     let rows = read::ranges(db, &[(tenant, seqs.clone())]).await?;

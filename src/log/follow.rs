@@ -31,6 +31,8 @@ pub trait Follower: Send + Sync {
     const WANTS: &'static str = "true";
     /// After a round that found events. Without it, a lone client would pay for a round on every request.
     const SHORTEST_REST: Duration = Duration::from_millis(250);
+    /// Where it goes on if its position is lost: at the head, or else at the first event.
+    const RESUMES_AT_HEAD: bool = false;
 
     /// Runs in the transaction that moves the positions, so it takes effect exactly once.
     /// Each tenant's rows are together and in order.
@@ -110,9 +112,9 @@ impl Log {
         if behind.is_empty() {
             return Ok(Round { events: 0, more: false });
         }
-        for (tenant, ..) in behind.iter().filter(|(.., is_new)| *is_new) {
-            let sql = "INSERT INTO positions (tenant_id, follower) VALUES ($1, $2) ON CONFLICT DO NOTHING";
-            sqlx::query(sql).bind(tenant).bind(F::NAME).execute(&mut *db).await?;
+        for &(tenant, head, _) in behind.iter().filter(|(.., is_new)| *is_new) {
+            add_position(&mut db, TenantId(tenant), F::NAME, if F::RESUMES_AT_HEAD { head } else { 0 })
+                .await?;
         }
         let heads: HashMap<Uuid, i64> = behind.iter().map(|(tenant, head, _)| (*tenant, *head)).collect();
 
@@ -197,6 +199,18 @@ pub async fn lags(db: &mut PgConnection) -> Result<Vec<Lag>> {
     )
     .fetch_all(db)
     .await?)
+}
+
+/// Gives a follower this position, unless it has one.
+pub async fn add_position(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    follower: &str,
+    next_seq: i64,
+) -> Result<()> {
+    let sql = "INSERT INTO positions VALUES ($1, $2, $3) ON CONFLICT DO NOTHING";
+    sqlx::query(sql).bind(tenant.0).bind(follower).bind(next_seq).execute(db).await?;
+    Ok(())
 }
 
 /// Moves a follower, which then keeps off this tenant until the transaction ends.

@@ -28,6 +28,25 @@ impl Head {
         sqlx::query_as("SELECT * FROM heads ORDER BY tenant_id").fetch_all(db).await
     }
 
+    /// Gives a head to each log that has lost its own. Returns how many.
+    pub async fn restore_missing(db: &mut PgConnection) -> sqlx::Result<u64> {
+        // The generation is one that no running node can have cached.
+        let sql = "WITH RECURSIVE logs AS (
+                       (SELECT tenant_id FROM events ORDER BY tenant_id LIMIT 1)
+                       UNION ALL
+                       SELECT following.* FROM logs, LATERAL (
+                           SELECT tenant_id FROM events WHERE tenant_id > logs.tenant_id ORDER BY tenant_id LIMIT 1
+                       ) following
+                   )
+                   INSERT INTO heads (tenant_id, next_seq, last_at, generation)
+                   SELECT tenant_id, seq + 1, at, extract(epoch FROM now()) * 1000 FROM logs, LATERAL (
+                       SELECT seq, at FROM events WHERE tenant_id = logs.tenant_id ORDER BY seq DESC LIMIT 1
+                   ) last
+                   WHERE NOT EXISTS (SELECT FROM heads WHERE tenant_id = logs.tenant_id)
+                   ON CONFLICT DO NOTHING";
+        Ok(sqlx::query(sql).execute(db).await?.rows_affected())
+    }
+
     pub(super) async fn create(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<Self> {
         sqlx::query_as("INSERT INTO heads (tenant_id) VALUES ($1) RETURNING *")
             .bind(tenant.0)

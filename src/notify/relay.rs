@@ -49,6 +49,8 @@ impl Follower for Relay {
         OR EXISTS (SELECT FROM webhooks
                    WHERE webhooks.tenant_id = wanted.tenant_id AND state @> '{"deleted": false, "disabled": null}')"#;
     const SHORTEST_REST: Duration = Duration::from_millis(20);
+    /// Nothing old is sent again. A new log loses nothing by this: a trigger gives it its position.
+    const RESUMES_AT_HEAD: bool = true;
 
     async fn apply(&self, db: &mut PgConnection, rows: &[Row]) -> Result<()> {
         if rows.is_empty() {

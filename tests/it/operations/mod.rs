@@ -3,7 +3,7 @@
 mod backup;
 mod cleanup;
 mod doctor;
-mod kept_backups;
+pub mod kept_backups;
 mod limits;
 mod metrics;
 mod outages;

@@ -145,6 +145,12 @@ impl Database {
         self.may_be_damaged.store(true, Ordering::Relaxed);
     }
 
+    /// Runs SQL as a superuser who has switched the triggers off.
+    pub async fn tamper(&self, sql: &str) {
+        let sql = format!("BEGIN; SET LOCAL session_replication_role = replica; {sql}; COMMIT");
+        sqlx::raw_sql(AssertSqlSafe(sql)).execute(&self.pool).await.unwrap();
+    }
+
     pub fn url(&self) -> String {
         self.url_via(self.port())
     }
