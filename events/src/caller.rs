@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::share::{Origin, Reach};
-use crate::{Actor, KeyId, Rejection, TenantId, UserId};
+use crate::{Actor, KeyId, Rejection, SignInId, TenantId, UserId};
+
+const ORIGINS: [Origin; 6] =
+    [Origin::Native, Origin::Storm, Origin::Slink, Origin::ScaiDrive, Origin::IoGates, Origin::FluidCloud];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -56,9 +59,17 @@ scopes! {
     AuditRead = "audit:read": Admin | Auditor;
     TenantRead = "tenant:read": Admin | Auditor;
     TenantAdmin = "tenant:admin": Admin;
+    ReportsRead = "reports:read": Admin | Member | Auditor;
 }
 
 impl Scope {
+    /// Whether a key with these scopes has this one. Empty means all.
+    pub fn is_among(self, scopes: &[Self]) -> bool {
+        scopes.is_empty()
+            || scopes.contains(&self)
+            || self == Self::ReportsRead && scopes.contains(&Self::SharesRead)
+    }
+
     /// Every other API files folders under the scopes of files, and lets all users read the quota.
     pub fn is_only_for_fluidcloud(self) -> bool {
         matches!(
@@ -96,6 +107,8 @@ pub struct Caller {
     /// The API that they called.
     pub origin: Origin,
     pub key: Option<KeyId>,
+    /// The sign-in whose token they sent, if they sent one.
+    pub sign_in: Option<SignInId>,
     /// See [`crate::key::Key::tenant_wide`].
     pub tenant_wide: bool,
     /// Empty means all that the role allows.
@@ -117,10 +130,29 @@ impl Caller {
             };
             return Err(Rejection::Forbidden(cause.to_owned()));
         }
-        if !self.scopes.is_empty() && !self.scopes.contains(&scope) {
+        if !scope.is_among(&self.scopes) {
             return Err(Rejection::MissingScope(scope));
         }
         Ok(())
+    }
+
+    /// Either scope shows links and their reports. A refusal names the one that every API knows.
+    pub fn check_sees_links(&self) -> Result<(), Rejection> {
+        self.require(Scope::ReportsRead).or_else(|_| self.require(Scope::SharesRead))
+    }
+
+    /// Whether they may have the URL, token and slug of a link of this owner's. With those, an auditor
+    /// could spend its caps, and a key for reports could fetch its files.
+    pub fn sees_urls_of(&self, owner: UserId) -> bool {
+        let has_scope = [Scope::SharesRead, Scope::SharesWrite].iter().any(|s| s.is_among(&self.scopes));
+        has_scope && Scope::SharesWrite.is_open_to(self.role) && self.sees(owner)
+    }
+
+    /// The APIs whose links a key for reports is not shown: there, an id is as good as the URL.
+    pub fn hidden_origins(&self) -> Vec<Origin> {
+        let is_for_reports = !Scope::SharesRead.is_among(&self.scopes);
+        let is_hidden = |origin: &Origin| is_for_reports && origin.capabilities().finds_links_by_id;
+        ORIGINS.into_iter().filter(is_hidden).collect()
     }
 
     /// The one owner whose things this caller sees, or `None` for the whole tenant.

@@ -19,6 +19,7 @@ pub mod input;
 pub mod item;
 pub mod key;
 pub mod link_mail;
+pub mod link_rights;
 pub mod logo;
 pub mod number;
 pub mod offboarding;

@@ -41,6 +41,7 @@ impl Story {
             role: Role::Admin,
             origin: share::Origin::Native,
             key: None,
+            sign_in: None,
             tenant_wide: false,
             scopes: vec![],
             request: None,

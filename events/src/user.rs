@@ -166,6 +166,7 @@ impl User {
             role: self.role,
             origin: Origin::Native,
             key: None,
+            sign_in: None,
             tenant_wide: false,
             scopes: Vec::new(),
             request: None,

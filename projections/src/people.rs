@@ -81,6 +81,13 @@ pub async fn sign_ins(
     sqlx::query_scalar(sql).bind(tenant.0).bind(user.0).bind(now).fetch_all(db).await.map(states)
 }
 
+/// Revoked ones too, oldest first.
+pub async fn keys_of(db: &mut PgConnection, tenant: TenantId, user: UserId) -> sqlx::Result<Vec<Key>> {
+    let mut keys: Vec<Key> = owned(db, tenant, user, "user_id = $2").await?;
+    keys.sort_by_key(|key| key.seq);
+    Ok(keys)
+}
+
 /// All that a user has. Their files and folders only `with_items`.
 pub async fn estate(
     db: &mut PgConnection,
@@ -90,7 +97,7 @@ pub async fn estate(
     now: Time,
 ) -> sqlx::Result<Estate> {
     Ok(Estate {
-        keys: owned(db, tenant, user, "user_id = $2").await?,
+        keys: keys_of(db, tenant, user).await?,
         sign_ins: sign_ins(db, tenant, user, now).await?,
         shares: owned(db, tenant, user, "owner_id = $2 AND state -> 'revoked' = 'false'").await?,
         items: match with_items {

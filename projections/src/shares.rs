@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use events::access::Usage;
 use events::item::Item;
+use events::link_rights::LinkReach;
 use events::share::{Kind, Origin, Share, Status};
 use events::{ItemId, ShareId, TenantId, Time, UserId};
 use serde::Deserialize;
@@ -33,6 +34,8 @@ pub struct Listed {
 #[derive(Clone, Debug, Default)]
 pub struct Filter {
     pub owner: Option<UserId>,
+    /// This user's links, and those of others that share their files or fill their folders.
+    pub concerning: Option<UserId>,
     /// A piece of the share's name, its target's name or its recipient, in any letter case.
     pub search: Option<String>,
     pub status: Option<Status>,
@@ -43,6 +46,7 @@ pub struct Filter {
     pub protection: Option<Protection>,
     pub kind: Option<Kind>,
     pub origin: Option<Origin>,
+    pub except_origins: Vec<Origin>,
     pub target: Option<ItemId>,
     /// The links to this folder, or to anything below it.
     pub within: Option<ItemId>,
@@ -184,6 +188,32 @@ pub async fn window(
     Ok((rows, matching("count(*)", tenant, filter, now).build_query_scalar().fetch_one(db).await?))
 }
 
+/// The links of these owners that reach a colleague's item and are not revoked, oldest first.
+pub async fn reaching_colleagues(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    owners: &[UserId],
+) -> sqlx::Result<Vec<LinkReach>> {
+    let rows: Vec<(Json<Share>, Uuid, Option<Uuid>)> = sqlx::query_as(
+        "SELECT shares.state, target.owner_id, inbox.owner_id FROM shares
+         JOIN items target ON (target.tenant_id, target.id) = (shares.tenant_id, shares.target_id)
+         LEFT JOIN items inbox
+             ON (inbox.tenant_id, inbox.id) = (shares.tenant_id, (shares.state #>> '{rules,upload_folder_id}')::uuid)
+         WHERE shares.tenant_id = $1 AND shares.owner_id = ANY($2) AND shares.state -> 'revoked' = 'false'
+         AND (target.owner_id <> shares.owner_id OR inbox.owner_id <> shares.owner_id) ORDER BY shares.seq",
+    )
+    .bind(tenant.0)
+    .bind(owners.iter().map(|owner| owner.0).collect::<Vec<_>>())
+    .fetch_all(db)
+    .await?;
+    let reach = |(share, target, inbox): (Json<Share>, Uuid, Option<Uuid>)| LinkReach {
+        share: share.0,
+        target_owner: target.into(),
+        upload_folder_owner: inbox.map(UserId),
+    };
+    Ok(rows.into_iter().map(reach).collect())
+}
+
 /// Shares of any tenant whose owner is due a warning of the expiry.
 pub async fn due_for_warning(db: &mut PgConnection, now: Time) -> sqlx::Result<Vec<(TenantId, ShareId)>> {
     let rows: Vec<(Uuid, Uuid)> = sqlx::query_as(
@@ -216,6 +246,12 @@ pub(crate) fn matching(
         if let Some(id) = id {
             query.push(format_args!(" AND {column} = ")).push_bind(id);
         }
+    }
+    if let Some(user) = filter.concerning {
+        push_concerning(&mut query, tenant, user);
+    }
+    for origin in &filter.except_origins {
+        query.push(" AND NOT shares.state @> ").push_bind(Json(json!({ "origin": origin })));
     }
     if let Some(search) = &filter.search {
         query.push(" AND strpos(lower(items.name || chr(10) || shares.label), lower(");
@@ -262,6 +298,20 @@ pub(crate) fn matching(
         });
     }
     query
+}
+
+/// The others' links are found from the user's items, so the cost does not grow with the tenant.
+fn push_concerning(query: &mut QueryBuilder<Postgres>, tenant: TenantId, user: UserId) {
+    query.push(" AND (shares.owner_id = ").push_bind(user.0);
+    for reached in ["target_id", "(theirs.state #>> '{rules,upload_folder_id}')::uuid"] {
+        query.push(format_args!(
+            " OR shares.id = ANY(ARRAY(SELECT theirs.id FROM items own JOIN shares theirs
+                 ON theirs.tenant_id = own.tenant_id AND {reached} = own.id AND theirs.owner_id <> own.owner_id
+                 WHERE own.tenant_id = "
+        ));
+        query.push_bind(tenant.0).push(" AND own.owner_id = ").push_bind(user.0).push("))");
+    }
+    query.push(")");
 }
 
 /// [`Share::status`] in SQL. A test holds the two together.

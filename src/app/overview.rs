@@ -2,13 +2,13 @@
 
 use chrono::TimeDelta;
 use events::share::Status;
-use events::{Caller, Scope, Time};
+use events::{Caller, Rejection, Scope, Time};
 use projections::analytics::{self, Interval, Report};
 use projections::shares::{self, Expiry, Filter, Protection};
 
 use super::reports::Series;
 use super::{App, QuotaUse, ShareView};
-use crate::{Result, clock};
+use crate::{Error, Result, clock};
 
 const SHOWN: usize = 10;
 const RECENT: TimeDelta = TimeDelta::days(29);
@@ -43,10 +43,14 @@ pub struct Sample {
 
 impl App {
     pub async fn overview(&self, caller: &Caller) -> Result<Overview> {
-        caller.require(Scope::SharesRead)?;
+        caller.check_sees_links()?;
         let now = clock::now();
-        let active =
-            Filter { owner: caller.confined_to(), status: Some(Status::Active), ..Filter::default() };
+        let active = Filter {
+            owner: caller.confined_to(),
+            status: Some(Status::Active),
+            except_origins: caller.hidden_origins(),
+            ..Filter::default()
+        };
         let expiring = Filter { expires_before: Some(now + SOON), ..active.clone() };
         let risky =
             Filter { expiry: Some(Expiry::Never), protection: Some(Protection::None), ..active.clone() };
@@ -72,7 +76,10 @@ impl App {
         let rows = analytics::busiest(&mut *self.log.db().await?, caller.tenant, owner, since, SHOWN).await?;
         let mut busiest = Vec::new();
         for (id, views, downloads, uploads) in rows {
-            busiest.push(Busy { view: self.share(caller, id.into()).await?, views, downloads, uploads });
+            match self.share(caller, id.into()).await {
+                Err(Error::Rejected(Rejection::NotFound(_))) => {}
+                view => busiest.push(Busy { view: view?, views, downloads, uploads }),
+            }
         }
         Ok(busiest)
     }

@@ -32,13 +32,13 @@ impl App {
     /// The open links that would break this policy. It changes nothing.
     pub async fn preview_policy(&self, caller: &Caller, fields: &PolicyFields) -> Result<Offenders> {
         caller.require(Scope::TenantRead)?;
-        caller.require(Scope::SharesRead)?;
+        caller.check_sees_links()?;
         let tenant = Tenant { policy: fields.read()?, ..self.tenant(caller.tenant).await? };
         let (now, mut offenders) = (clock::now(), Offenders { count: 0, listed: Vec::new() });
-        let mut first = Vec::new();
+        let (mut first, hidden) = (Vec::new(), caller.hidden_origins());
         each_offender(&mut *self.log.db().await?, &tenant, now, |listed, breaches| {
             offenders.count += 1;
-            if first.len() < CHUNK {
+            if first.len() < CHUNK && !hidden.contains(&listed.share.origin) {
                 first.push((listed, breaches));
             }
         })

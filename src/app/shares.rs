@@ -7,13 +7,14 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use events::access::Usage;
 use events::input::{self, TextList};
 use events::item::Item;
+use events::link_rights::LinkReach;
 use events::share::{
     self, Change, Context, Kind, LinkName, Mailing, Origin, Share, ShareFields, Status, Target, TokenForm,
 };
 use events::tenant::Tenant;
-use events::{Actor, Caller, Entity, Rejection, Scope, Secret, ShareId, TenantId, Time};
+use events::{Actor, Caller, Entity, Event, Rejection, Scope, Secret, ShareId, TenantId, Time};
 use projections::shares::{self, Filter, Listed};
-use projections::{Page, Paging, Snapshot};
+use projections::{Page, Paging, Snapshot, people};
 use uuid::Uuid;
 
 use super::notices::{MailStatus, add_mail_status};
@@ -153,6 +154,11 @@ impl App {
         let mut unit = self.begin(caller).await?;
         let share: Share = unit.get(id).await?;
         let (tenant, owner) = (unit.get::<Tenant>(caller.tenant).await?, unit.get(share.owner_id).await?);
+        let reach = reach_of(&mut unit, share.clone()).await?;
+        if reach.reaches_colleagues_of(share.owner_id) {
+            let keys = people::keys_of(unit.db(), caller.tenant, share.owner_id).await?;
+            reach.check_change(caller, &owner, &keys, unit.now)?;
+        }
         let target = share.new_target(caller, &change.fields).ok().flatten().unwrap_or(share.target);
         let target: Item = unit.get(target.id()).await?;
         let blocked_files = &blocked_files(unit.db(), tenant.id, &tenant.policy, &target).await?;
@@ -174,7 +180,8 @@ impl App {
 
     pub async fn revoke_share(&self, caller: &Caller, id: ShareId) -> Result<ShareView> {
         let mut unit = self.begin(caller).await?;
-        let event = unit.get::<Share>(id).await?.revoke(caller)?;
+        let share = unit.get(id).await?;
+        let event = revocation(&mut unit, caller, share).await?;
         unit.append(id, event).await?;
         let view = self.view_in(&mut unit, caller, id).await?;
         unit.commit().await.map(|()| view)
@@ -194,7 +201,7 @@ impl App {
         }
         let mut events = Vec::new();
         for ((_, id), share) in shares {
-            events.extend(share.revoke(caller)?.map(|event| (id, event)));
+            events.extend(revocation(&mut unit, caller, share).await?.map(|event| (id, event)));
         }
         let revoked = events.len();
         unit.append_all(events).await?;
@@ -335,8 +342,7 @@ impl App {
             url: None,
             mail: None,
         };
-        // With a link in hand, an auditor could spend its caps or upload through it.
-        if Scope::SharesWrite.is_open_to(caller.role) {
+        if caller.sees_urls_of(view.share.owner_id) {
             view.token = self.reveal(Some(&view.share.token))?;
             view.slug = self.reveal(view.share.slug.as_ref())?;
             view.url = self.share_url(&view.share)?;
@@ -347,11 +353,33 @@ impl App {
 
 /// Narrows a filter to the links that the caller may see.
 fn confined(caller: &Caller, filter: Filter) -> Result<Filter> {
-    caller.require(Scope::SharesRead)?;
+    caller.check_sees_links()?;
+    let (concerning, owner) = match caller.sees_links_to_own_items() {
+        true => (caller.confined_to(), filter.owner),
+        false => (None, caller.confined_to().or(filter.owner)),
+    };
     Ok(Filter {
-        owner: caller.confined_to().or(filter.owner),
+        concerning,
+        owner,
         origin: caller.origin.confined_to().or(filter.origin),
+        except_origins: caller.hidden_origins(),
         ..filter
+    })
+}
+
+async fn reach_of(unit: &mut Unit, share: Share) -> Result<LinkReach> {
+    let upload_folder_owner = match share.rules.upload_folder_id {
+        Some(folder) => Some(unit.get::<Item>(folder).await?.owner_id),
+        None => None,
+    };
+    let target_owner = unit.get::<Item>(share.target.id()).await?.owner_id;
+    Ok(LinkReach { share, target_owner, upload_folder_owner })
+}
+
+async fn revocation(unit: &mut Unit, caller: &Caller, share: Share) -> Result<Option<Event>> {
+    Ok(match caller.sees(share.owner_id) {
+        true => share.revoke(caller)?,
+        false => reach_of(unit, share).await?.revoke(caller)?,
     })
 }
 

@@ -89,8 +89,8 @@ impl App {
 
     pub(super) async fn signed_in(&self, token: &str) -> Result<Caller> {
         let valid = self.find_sign_in(token).await?.filter(|(.., found)| found.is_valid(clock::now()));
-        let (tenant, user, _) = valid.ok_or(SIGNED_OUT)?;
-        Ok(user.as_caller(tenant))
+        let (tenant, user, found) = valid.ok_or(SIGNED_OUT)?;
+        Ok(Caller { sign_in: Some(found.id), ..user.as_caller(tenant) })
     }
 
     async fn find_sign_in(&self, token: &str) -> Result<Option<(TenantId, User, SignIn)>> {
@@ -186,7 +186,7 @@ async fn start_as(
     unit.append(id, [sign_in::start(&user, method, visitor, directory::sign_in_token(&token), unit.now)])
         .await?;
     Ok(SignedIn {
-        caller: user.as_caller(unit.tenant()),
+        caller: Caller { sign_in: Some(id), ..user.as_caller(unit.tenant()) },
         user,
         token,
         expires_at: unit.now + sign_in::LIFETIME,
