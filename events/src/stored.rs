@@ -245,11 +245,22 @@ fn replace_marked<'a, T: Deserialize<'a>>(
 pub fn without_items<E: Entity>(state: &E, items: &[&(String, Value)]) -> serde_json::Result<E> {
     let mut state = serde_json::to_value(state)?;
     visit_marked(&mut state, &mut Vec::new(), &mut |_, _, field| {
-        if items.iter().any(|(kind, value)| field[PERSONAL_MARKER] == *kind && field["value"] == *value) {
+        if items
+            .iter()
+            .any(|(kind, value)| field[PERSONAL_MARKER] == *kind && is_copy(&field["value"], value))
+        {
             field["value"] = Value::Null;
         }
     });
     serde_json::from_value(state)
+}
+
+/// A view may keep only some of an item's fields.
+fn is_copy(kept: &Value, item: &Value) -> bool {
+    match kept.as_object() {
+        Some(fields) => fields.iter().all(|(name, field)| item.get(name) == Some(field)),
+        None => kept == item,
+    }
 }
 
 fn referred(values: &[Value], index: &Value) -> Value {

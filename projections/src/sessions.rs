@@ -12,13 +12,14 @@ impl Snapshot for Session {
     const TABLE: &'static str = "sessions";
 
     async fn insert(db: &mut PgConnection, rows: &[(Key, &Self)]) -> sqlx::Result<()> {
-        write(db, "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)", rows).await
+        write(db, "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9)", rows).await
     }
 
     async fn save(db: &mut PgConnection, rows: &[(Key, &Self)]) -> sqlx::Result<()> {
-        let sql = "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)
+        let sql = "INSERT INTO sessions SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9)
                    ON CONFLICT (tenant_id, id) DO UPDATE
-                   SET (fingerprint, pending, state) = (excluded.fingerprint, excluded.pending, excluded.state)";
+                   SET (fingerprint, pending, state, network_fingerprint, graced_at) = (excluded.fingerprint,
+                       excluded.pending, excluded.state, excluded.network_fingerprint, excluded.graced_at)";
         write(db, sql, rows).await
     }
 }
@@ -35,6 +36,8 @@ async fn write(db: &mut PgConnection, sql: &'static str, rows: &[(Key, &Session)
         .bind(sessions().map(Session::fingerprint).collect::<Vec<_>>())
         .bind(sessions().map(Session::is_pending).collect::<Vec<_>>())
         .bind(states.map_err(|error| sqlx::Error::Encode(error.into()))?)
+        .bind(sessions().map(Session::network_fingerprint).collect::<Vec<_>>())
+        .bind(sessions().map(|session| session.graced_at).collect::<Vec<_>>())
         .execute(db)
         .await
         .map(drop)
@@ -58,6 +61,24 @@ pub async fn by_fingerprint(
     rows.into_iter()
         .map(|(tenant, fingerprint, state)| Ok(((tenant.into(), fingerprint), parse(&state)?)))
         .collect()
+}
+
+/// For each of these network fingerprints, the sessions whose grace periods began last.
+pub async fn by_network(db: &mut PgConnection, fingerprints: &[Key]) -> sqlx::Result<Vec<(Key, Session)>> {
+    let (tenants, fingerprints) = columns(fingerprints.iter().copied());
+    let rows: Vec<(Uuid, String)> = sqlx::query_as(
+        "SELECT tenant_id, state FROM unnest($1, $2) AS wanted (tenant_id, fingerprint),
+         LATERAL (SELECT state FROM sessions
+                  WHERE (tenant_id, network_fingerprint) = (wanted.tenant_id, wanted.fingerprint)
+                  ORDER BY graced_at DESC LIMIT 16) found",
+    )
+    .bind(tenants)
+    .bind(fingerprints)
+    .fetch_all(db)
+    .await?;
+    let keyed =
+        |(tenant, state): (Uuid, String)| parse(&state).map(|found| ((tenant.into(), found.id.0), found));
+    rows.into_iter().map(keyed).collect()
 }
 
 /// Newest first, without those who never typed their code.

@@ -11,6 +11,11 @@ pub type Key = (TenantId, Uuid);
 pub trait Snapshot: Entity {
     const TABLE: &'static str;
 
+    /// What the column `state` holds.
+    fn state(&self) -> serde_json::Result<impl serde::Serialize + Send + Sync> {
+        Ok(self)
+    }
+
     /// Reads those of the keys that exist.
     fn load(
         db: &mut PgConnection,
@@ -55,7 +60,9 @@ pub trait Snapshot: Entity {
     fn save(db: &mut PgConnection, rows: &[(Key, &Self)]) -> impl Future<Output = sqlx::Result<()>> + Send {
         async move {
             let (tenants, ids) = columns(rows.iter().map(|(key, _)| *key));
-            let states: Vec<_> = rows.iter().map(|(_, state)| Json(state)).collect();
+            let states: serde_json::Result<Vec<_>> =
+                rows.iter().map(|(_, row)| row.state().map(Json)).collect();
+            let states = states.map_err(|error| sqlx::Error::Encode(error.into()))?;
             let sql = format!(
                 "INSERT INTO {} (tenant_id, id, state) SELECT * FROM unnest($1, $2, $3)
                  ON CONFLICT (tenant_id, id) DO UPDATE SET state = excluded.state",

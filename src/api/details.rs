@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use axum::body::Body;
 use axum::http::StatusCode;
 use chrono::{DateTime, Utc};
+use events::access::{Attribution, Identity};
 use events::comment::Author;
 use events::details::DetailsFields;
 use events::input::Email;
@@ -86,13 +87,19 @@ struct CommentOut {
     share_id: Option<ShareId>,
     /// The visitor's address, if the link asked for it.
     email: Option<Email>,
+    /// How well a visitor is known.
+    identity: Option<Identity>,
+    /// Whom the link was mailed to.
+    recipient: Option<Email>,
+    /// The visitor gave another email address than that.
+    forwarded: bool,
     #[schema(value_type = Option<String>)]
     ip: Option<IpAddr>,
     created_at: DateTime<Utc>,
 }
 
-impl From<Signed> for CommentOut {
-    fn from(signed: Signed) -> Self {
+impl CommentOut {
+    fn new(signed: &Signed, known: Option<&Attribution>) -> Self {
         let comment = &signed.comment;
         let (user_id, share_id, visitor) = match &comment.author {
             Author::User { id } => (Some(*id), None, None),
@@ -106,6 +113,9 @@ impl From<Signed> for CommentOut {
             user_id,
             share_id,
             email: visitor.and_then(|visitor| visitor.email.clone()),
+            identity: known.map(|known| known.identity),
+            recipient: known.and_then(|known| known.recipient.clone()),
+            forwarded: known.is_some_and(|known| known.forwarded),
             ip: visitor.map(|visitor| visitor.ip),
             created_at: comment.created_at,
         }
@@ -126,7 +136,7 @@ async fn add_comment(
     Path(id): Path<ItemId>,
     Json(comment): Json<CommentIn>,
 ) -> Result<Created<CommentOut>> {
-    Ok(created(app.add_comment(&caller, id, &comment.text).await?))
+    Ok(created(CommentOut::new(&app.add_comment(&caller, id, &comment.text).await?, None)))
 }
 
 /// List a file's comments, oldest first
@@ -137,7 +147,10 @@ async fn list_comments(
     Path(id): Path<ItemId>,
     Paged(paging): Paged,
 ) -> Result<Json<List<CommentOut>>> {
-    Ok(List::page(app.comments(&caller, id, paging).await?))
+    let page = app.comments(&caller, id, paging).await?;
+    let seqs: Vec<_> = page.rows.iter().map(|signed| signed.comment.seq).collect();
+    let known = app.attributions(caller.tenant, &seqs).await?;
+    Ok(List::page(page.map(|signed| CommentOut::new(&signed, known.get(&signed.comment.seq)))))
 }
 
 /// Delete a comment

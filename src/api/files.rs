@@ -16,9 +16,9 @@ use utoipa_axum::routes;
 use super::{Auth, Created, List, Routes, created};
 use crate::Result;
 use crate::app::{Fetch, ItemKind, Move};
-use crate::http::AppState;
 use crate::http::download::{self, Disposition};
 use crate::http::extract::{Json, PageQuery, Paged, Path, Query, chunks};
+use crate::http::{AppState, Peer};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -173,7 +173,7 @@ struct ContentQuery {
 
 /// Read a file's bytes
 ///
-/// The read is recorded, and touches no link's counters. `Range` and `If-None-Match` work.
+/// The read is recorded, and touches no link's counters. `Range`, `If-Match` and `If-None-Match` work.
 #[utoipa::path(get, path = "/v1/files/{id}/content", tag = "files", params(ContentQuery),
     responses((status = 200, body = RawBytes, content_type = "*/*"), (status = 206, body = RawBytes, content_type = "*/*")))]
 async fn read_file(
@@ -181,9 +181,13 @@ async fn read_file(
     Auth(caller): Auth,
     Path(id): Path<ItemId>,
     Query(query): Query<ContentQuery>,
+    peer: Peer,
     fetch: Fetch,
 ) -> Result<Response> {
-    Ok(download::respond(app.read_file(&caller, id, query.version, &fetch).await?, Disposition::Attachment))
+    Ok(download::respond(
+        app.read(peer.reading(&caller, id), query.version, &fetch).await?,
+        Disposition::Attachment,
+    ))
 }
 
 /// Scan a file for viruses again

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::net::IpAddr;
 
 use chrono::{DateTime, Utc};
-use events::access::Session;
+use events::access::{Attribution, Session};
 use events::input::Email;
 use events::stored::Readable;
 use events::{Actor, Digest, ItemId, SessionId, ShareId};
+use projections::Page;
 use projections::analytics::{Interval, Report};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -17,7 +18,7 @@ use uuid::Uuid;
 
 use super::{Auth, List, Routes};
 use crate::Result;
-use crate::app::reports::{Series, Sessions, device};
+use crate::app::reports::{Series, device};
 use crate::http::AppState;
 use crate::http::extract::{Json, PageQuery, Paged, Path, Query};
 use crate::log::read::Order;
@@ -41,7 +42,8 @@ pub struct EventOut {
     /// With `null` in place of each personal item and secret.
     #[schema(value_type = Object)]
     data: Value,
-    /// Each personal item under its path in `data`; `null` once erased.
+    /// Each personal item under its path in `data`; `null` once erased. A visitor also has `identity`,
+    /// `recipient` and `forwarded`.
     #[schema(value_type = Object)]
     personal: Value,
 }
@@ -92,7 +94,10 @@ struct SessionOut {
     user_agent: Option<String>,
     /// The browser and system that the user agent names.
     device: Option<String>,
+    /// As the visitor gave it. `identity` says how far it can be believed.
     email: Option<Email>,
+    #[serde(flatten)]
+    known: Attribution,
     /// The visitor typed a code that was mailed to that address.
     email_verified: bool,
     /// Of the terms that the visitor accepted.
@@ -122,12 +127,12 @@ async fn share_sessions(
     Path(id): Path<ShareId>,
     Paged(paging): Paged,
 ) -> Result<Json<List<SessionOut>>> {
-    let Sessions { page, items } = app.share_sessions(&caller, id, paging).await?;
-    let out = |session: Session| {
+    let found = app.share_sessions(&caller, id, paging).await?;
+    let out = |session: &Session| {
         let visitor = session.visitor.get();
         let files = session.files.iter().map(|file| SessionFileOut {
             id: file.id,
-            name: items.get(&file.id).and_then(|item| item.name.get()).cloned(),
+            name: found.items.get(&file.id).and_then(|item| item.name.get()).cloned(),
             downloads: file.downloads,
             uploaded: file.uploaded,
             pages: file.pages.clone(),
@@ -140,6 +145,7 @@ async fn share_sessions(
             user_agent: visitor.map(|visitor| visitor.user_agent.clone()),
             device: visitor.and_then(|visitor| device(&visitor.user_agent)),
             email: session.email().cloned(),
+            known: found.attribution(session),
             email_verified: session.admission.email_verified,
             terms_sha256: session.admission.terms_sha256,
             views: session.views,
@@ -148,7 +154,7 @@ async fn share_sessions(
             files: files.collect(),
         }
     };
-    Ok(List::page(page.map(out)))
+    Ok(List::page(Page { rows: found.page.rows.iter().map(out).collect::<Vec<_>>(), next: found.page.next }))
 }
 
 #[derive(Deserialize, IntoParams)]

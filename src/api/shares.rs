@@ -60,10 +60,13 @@ pub struct ShareOut {
     expires_at: Option<DateTime<Utc>>,
     max_views: Option<u64>,
     max_downloads: Option<u64>,
+    /// In seconds.
+    download_grace: u32,
     /// An entry that was erased is `null`, and allows nobody.
     allowed_ips: Vec<Option<String>>,
     allowed_emails: Vec<Option<EmailRule>>,
     require_email: bool,
+    only_recipient: bool,
     watermark: bool,
     allow_preview: bool,
     extras: Extras,
@@ -120,6 +123,7 @@ impl From<ShareView> for ShareOut {
             expires_at: share.expires_at,
             max_views: rules.max_views,
             max_downloads: rules.max_downloads,
+            download_grace: rules.download_grace.unwrap_or(0),
             allowed_ips: rules
                 .allowed_ips
                 .iter()
@@ -127,6 +131,7 @@ impl From<ShareView> for ShareOut {
                 .collect(),
             allowed_emails: rules.allowed_emails.iter().map(|rule| rule.get().cloned()).collect(),
             require_email: rules.require_email,
+            only_recipient: rules.only_recipient,
             watermark: rules.watermark,
             allow_preview: !rules.hide_previews,
             extras: rules.extras,
@@ -167,6 +172,8 @@ struct SendIn {
     /// Up to 200 addresses.
     recipients: TextList,
     subject: Option<String>,
+    /// Each link opens only for its own recipient, proved by a mailed code.
+    only_recipient: Option<bool>,
     share: ShareFields,
 }
 
@@ -179,8 +186,12 @@ async fn send_share(
     Auth(caller): Auth,
     Json(send): Json<SendIn>,
 ) -> Result<Created<List<ShareOut>>> {
+    let fields = ShareFields {
+        only_recipient: send.only_recipient.map(Some).or(send.share.only_recipient),
+        ..send.share
+    };
     let Json(shares) =
-        List::whole(app.send_share(&caller, send.share, &send.recipients, send.subject.as_deref()).await?);
+        List::whole(app.send_share(&caller, fields, &send.recipients, send.subject.as_deref()).await?);
     Ok(created(shares))
 }
 

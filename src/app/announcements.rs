@@ -8,7 +8,7 @@ use events::{Actor, Caller, Event, ItemId, Rejection, Scope, ShareId, TenantId, 
 use projections::announcements;
 
 use super::App;
-use super::drop_box::pass_gate;
+use super::drop_box::upload_place;
 use super::files::{folders, make_way};
 use super::uploads::Uploader;
 use crate::Result;
@@ -62,7 +62,8 @@ impl App {
                 Uploader::Guest(link, guest) => {
                     let size = promise.size.unwrap_or(0);
                     let intent = Intent::Upload { name: Some(to.name.clone()), size, stored: None };
-                    pass_gate(&mut unit, link, guest, to.folder, intent).await?.0
+                    unit = self.pass_gate(unit, link, guest, to.folder, intent).await?.0;
+                    upload_place(&mut unit, link.share.id, to.folder).await?
                 }
             };
             let parent_id = Place(&make_way(&mut unit, place, owner_id, &to).await?).id();

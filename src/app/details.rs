@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use bytes::Bytes;
-use events::access::{Intent, Reason};
+use events::access::{Intent, Reason, Visitor};
 use events::comment::{self, Author, Comment};
 use events::details::{Details, DetailsFields};
 use events::item::{Destination, Item};
@@ -12,7 +12,6 @@ use futures_util::Stream;
 use projections::comments::{self, Signed};
 use projections::{Page, Paging, items};
 
-use super::drop_box::pass_gate;
 use super::files::visible;
 use super::{App, Guest, ItemKind, Link, Visit, new_id};
 use crate::keyring::Purpose;
@@ -120,7 +119,8 @@ impl App {
         text: &str,
     ) -> Result<Signed> {
         let visit = self.attempt(link, guest, file, Intent::Comment(None)).await?;
-        let visitor = events::access::Visitor { email: visit.email.clone(), ..guest.visitor.clone() };
+        let identity = visit.attribution().identity.recorded();
+        let visitor = Visitor { email: visit.email.clone(), identity, ..guest.visitor.clone() };
         let added =
             comment::add(visit.item().id, Author::visitor(link.share.id, visitor.into(), name)?, text)?;
         let sender = input::neighbourhood(guest.visitor.ip).to_string();
@@ -128,8 +128,8 @@ impl App {
         COMMENTS.take(self.log.pool(), key).await?.map_err(|retry_after| Error::Throttled { retry_after })?;
 
         let id: CommentId = new_id();
-        let mut unit = self.log.begin(link.tenant, Actor::Visitor { session: guest.session }).await?;
-        let (_, passage) = pass_gate(&mut unit, link, guest, file, Intent::Comment(Some(id))).await?;
+        let unit = self.log.begin(link.tenant, Actor::Visitor { session: guest.session }).await?;
+        let (mut unit, passage) = self.pass_gate(unit, link, guest, file, Intent::Comment(Some(id))).await?;
         unit.append(id, [added]).await?;
         unit.append(link.share.id, passage).await?;
         Ok(Signed { comment: unit.commit_with(id).await?, member: None })

@@ -8,7 +8,7 @@ use std::time::Duration;
 use events::access::{Answer, Conditions, Grant, Intent, Reason, Zip};
 use events::item::{Blob, Item};
 use events::scan::Quarantine;
-use events::{Digest, ItemId, Rejection};
+use events::{Digest, ItemId, Rejection, TenantId};
 use futures_util::{StreamExt, TryStreamExt, future, stream};
 use projections::items;
 
@@ -68,7 +68,8 @@ impl App {
         let mut download = Download::of_file(&file, blob, answer);
         if let Some((transfer, range)) = visit.transfer.take().zip(download.range()) {
             let payload = self.blobs.read(link.tenant, blob, range).await.map_err(Error::unavailable)?;
-            download.payload = Some(self.follow_transfer(link, guest, transfer, payload).await);
+            download.payload =
+                Some(self.transfers.follow_download(link, guest, None, transfer, payload).await);
         }
         Ok((download, visit))
     }
@@ -84,18 +85,7 @@ impl App {
         // Nobody gets to have a large folder listed before they are let in.
         let visit = self.attempt(link, guest, folder, Intent::Browse).await?;
         let top = visit.item();
-        let mut inside = match top.is_folder() {
-            true if top.is_collection() => {
-                let files =
-                    self.files_in(link.tenant, top, projections::Paging::first(MAX_ZIP_ENTRIES)).await?.rows;
-                files.into_iter().map(|file| Item { parent_id: Some(top.id), ..file }).collect()
-            }
-            true => {
-                items::descendants(&mut *self.log.db().await?, link.tenant, top.id, MAX_ZIP_ENTRIES + 1)
-                    .await?
-            }
-            false => vec![top.clone()],
-        };
+        let mut inside = self.zip_contents(link.tenant, top).await?;
         if inside.len() > MAX_ZIP_ENTRIES {
             let detail = format!(
                 "A zip holds at most {MAX_ZIP_ENTRIES} files. Download the folders inside one by one."
@@ -107,19 +97,46 @@ impl App {
         }
         inside.retain(|item| self.check_released(item).is_ok());
         let (archive, zip) = plan_zip(top, inside);
-        let (size, tag) = (zip.size, zip.tag);
+        let (size, tag, zip) = (zip.size, zip.tag, Arc::new(zip));
         let name = format!("{}.zip", top.name.as_str());
 
-        let (answer, mut visit) = self.ask_for_bytes(link, guest, folder, Some(Arc::new(zip)), fetch).await?;
+        let (answer, mut visit) = self.ask_for_bytes(link, guest, folder, Some(zip.clone()), fetch).await?;
         let mut download =
             Download { name, content_type: "application/zip".to_owned(), size, tag, answer, payload: None };
         if let Some((transfer, range)) = visit.transfer.take().zip(download.range()) {
             let (blobs, tenant) = (self.blobs.clone(), link.tenant);
             let whole = archive.stream(move |blob: Blob| future::ok(blobs.stream(tenant, &blob)));
             let payload = Payload::Streamed(slice(whole, range));
-            download.payload = Some(self.follow_transfer(link, guest, transfer, payload).await);
+            download.payload =
+                Some(self.transfers.follow_download(link, guest, Some(zip), transfer, payload).await);
         }
         Ok(download)
+    }
+
+    /// Refuses a zip under way once one of its files has left the folder.
+    pub(super) async fn check_zip(&self, tenant: TenantId, top: &Item, zip: &Zip) -> Result<()> {
+        let inside = self.zip_contents(tenant, top).await?;
+        // A list that was cut short cannot show that a file is gone.
+        if inside.len() > MAX_ZIP_ENTRIES || zip.is_within(&inside) {
+            Ok(())
+        } else {
+            Err(Reason::FileNotFound.into())
+        }
+    }
+
+    /// One more than a zip may hold, if there are so many.
+    async fn zip_contents(&self, tenant: TenantId, top: &Item) -> Result<Vec<Item>> {
+        Ok(match top.is_folder() {
+            true if top.is_collection() => {
+                let files =
+                    self.files_in(tenant, top, projections::Paging::first(MAX_ZIP_ENTRIES)).await?.rows;
+                files.into_iter().map(|file| Item { parent_id: Some(top.id), ..file }).collect()
+            }
+            true => {
+                items::descendants(&mut *self.log.db().await?, tenant, top.id, MAX_ZIP_ENTRIES + 1).await?
+            }
+            false => vec![top.clone()],
+        })
     }
 
     async fn ask_for_bytes(

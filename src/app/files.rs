@@ -12,7 +12,7 @@ use projections::{Page, Paging, items};
 use sqlx::PgConnection;
 
 use super::policy::blocked_files;
-use super::{App, Download, Fetch, audit, new_id};
+use super::{App, audit, new_id};
 use crate::log::Unit;
 use crate::log::read::{self, Order};
 use crate::storage::blobs::MAX_FILE_SIZE;
@@ -173,33 +173,6 @@ impl App {
             versions.extend(Item::evolve(before, &recorded));
         }
         Ok(versions)
-    }
-
-    /// The owner's own read: it is in the log, and touches no link's counters.
-    pub async fn read_file(
-        &self,
-        caller: &Caller,
-        id: ItemId,
-        version: Option<u32>,
-        fetch: &Fetch,
-    ) -> Result<Download> {
-        let mut file = self.item(caller, id, ItemKind::File).await?;
-        if let Some(version) = version.filter(|version| *version != file.version) {
-            let old = self.versions(caller, id).await?.into_iter().find(|old| old.version == version);
-            file = Item { name: file.name, ..old.ok_or(Rejection::NotFound("version"))? };
-        }
-        self.check_released(&file).map_err(Rejection::from)?;
-        let (blob, read) = file.blob.as_ref().zip(file.file_version()).ok_or(Rejection::NotFound("file"))?;
-        let mut download = Download::of_file(&file, blob, fetch.conditions.answer(blob.size, blob.sha256));
-        if let Some(range) = download.range().filter(|_| !fetch.headers_only) {
-            let mut unit = self.begin(caller).await?;
-            visible(unit.find(id).await?, caller, ItemKind::File)?;
-            unit.append(id, [Event::FileRead { file: read, visitor: None, signed_url: None }]).await?;
-            unit.commit().await?;
-            download.payload =
-                Some(self.blobs.read(caller.tenant, blob, range).await.map_err(Error::unavailable)?);
-        }
-        Ok(download)
     }
 
     pub async fn move_item(&self, caller: &Caller, id: ItemId, kind: ItemKind, to: Move) -> Result<Item> {

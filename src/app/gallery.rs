@@ -5,14 +5,13 @@ use std::sync::Arc;
 use events::access::Reason;
 use events::item::Item;
 use events::share::{FixedVariant, Origin, Share, ShareFields};
-use events::{Caller, Event, ItemId, Rejection, Scope, ShareId, TenantId};
+use events::{Caller, ItemId, Rejection, Scope, ShareId, TenantId};
 use projections::directory;
 use projections::gallery::{self, Selection, Sheet, Window};
 use projections::shares::{Filter, Listed};
 use sqlx::PgConnection;
 
-use super::{App, ItemKind, Link, ShareView};
-use crate::storage::preview::{Picture, Rendition};
+use super::{App, Link, ShareView};
 use crate::{Error, Result, clock};
 
 const ALREADY_SHARED: &str = "already_shared";
@@ -85,19 +84,6 @@ impl App {
         let found =
             find(&mut *self.log.db().await?, tenant, target, variant).await?.ok_or(Reason::NotFound)?;
         Ok(Link { tenant, share: Arc::new(found.share), name: None })
-    }
-
-    /// The owner's own look at a file, which is in the log as any other read of theirs.
-    pub async fn read_picture(&self, caller: &Caller, id: ItemId, rendition: &Rendition) -> Result<Picture> {
-        let item = self.item(caller, id, ItemKind::File).await?;
-        let picture = self.render(caller.tenant, &item, rendition).await?;
-        let mut unit = self.begin(caller).await?;
-        unit.append(
-            id,
-            item.file_version().map(|file| Event::FileRead { file, visitor: None, signed_url: None }),
-        )
-        .await?;
-        unit.commit().await.map(|()| picture)
     }
 
     async fn tenant_of(&self, id: uuid::Uuid) -> Result<TenantId> {

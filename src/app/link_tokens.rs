@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use events::access::{Grant, Intent, Opening, Reason};
+use events::access::{Grant, Intent, Opening};
 use events::input::Email;
 use events::item::Item;
 use events::share::Share;
@@ -13,8 +13,8 @@ use events::{Caller, Digest, Rejection, Scope, TenantId};
 use projections::items;
 
 use super::{App, Guest, Link, Visit};
+use crate::Result;
 use crate::working::link_tokens::{self, Held};
-use crate::{Error, Result};
 
 const MAX_TREE: usize = 100_000;
 
@@ -63,21 +63,10 @@ impl App {
         Ok(visit.grant == Grant::CodeSent)
     }
 
-    /// Checks that a token's holder may read their link's own settings. They also may once it has expired,
-    /// and before they have typed their code, since the settings tell them so. Returns whether they are in.
+    #[deprecated = "put Intent::Describe to the gate"]
+    #[doc(hidden)]
     pub async fn check_may_know(&self, link: &Link, guest: &Guest) -> Result<bool> {
-        let share = &link.share;
-        let is_known = share.rules.allows_ip(guest.visitor.ip)
-            && (share.password.is_none() || guest.unlocked == Some(share.password_version));
-        match self.attempt(link, guest, None, Intent::Browse).await {
-            Err(Error::Refused { reason: Reason::Expired, .. }) if is_known => Ok(false),
-            Err(Error::Refused { reason: Reason::SessionRequired, .. })
-                if is_known && share.rules.require_email =>
-            {
-                Ok(false)
-            }
-            other => other.map(|_| true),
-        }
+        Ok(self.attempt(link, guest, None, Intent::Describe).await?.grant == Grant::Admitted)
     }
 
     /// The link's target and all that is below it. A folder comes before what is in it.

@@ -21,7 +21,7 @@ use crate::working::throttle::Allowance;
 use crate::{Error, Result};
 
 const GUESSES: Purpose = Purpose("password guess");
-/// For each password and sender, so that a guesser locks out nobody else.
+/// For each password and sender, so that a guesser locks out nobody else, and a new password ends a lockout.
 const WRONG_GUESSES: Allowance = Allowance { uses: 10, window: Duration::from_secs(600) };
 const QUEUE_TIMEOUT: Duration = Duration::from_secs(10);
 const REMEMBERED_FOR: Duration = Duration::from_secs(600);
@@ -42,7 +42,7 @@ pub(super) struct Passwords {
     /// Keyed hashes of right guesses, so that a password sent with every request is hashed once.
     right: moka::future::Cache<Digest, ()>,
     /// Until when a sender is locked out. Without it, `right` would answer their guesses.
-    locked: moka::sync::Cache<(Uuid, IpAddr), Instant>,
+    locked: moka::sync::Cache<Digest, Instant>,
 }
 
 impl Passwords {
@@ -87,20 +87,19 @@ impl App {
 
     /// Checks what somebody at `ip` typed against the password of `subject`, a share or a user.
     pub async fn check_password(&self, subject: Uuid, hash: &str, typed: &str, ip: IpAddr) -> Result<Guess> {
-        let sender = input::neighbourhood(ip);
-        let locked_for = self
-            .passwords
-            .locked
-            .get(&(subject, sender))
-            .and_then(|end| end.checked_duration_since(Instant::now()));
+        let address = input::neighbourhood(ip).to_string();
+        let guesser =
+            self.keyring.digest(GUESSES, &[subject.as_bytes(), hash.as_bytes(), address.as_bytes()]);
+        let locked_for =
+            self.passwords.locked.get(&guesser).and_then(|end| end.checked_duration_since(Instant::now()));
         if let Some(time) = locked_for {
             return Ok(Guess::Throttled(time));
         }
-        let (typed, address) = (input::normalize_password(typed), sender.to_string());
-        let guess = self.keyring.digest(GUESSES, &[hash.as_bytes(), address.as_bytes(), typed.as_bytes()]);
+        let typed = input::normalize_password(typed);
+        let guess = self.keyring.digest(GUESSES, &[&guesser.0, typed.as_bytes()]);
         // Only a right guess is kept. Equal guesses that arrive together are checked once.
         let checking = async {
-            match Box::pin(self.check_slowly(subject, hash.to_owned(), typed, sender)).await {
+            match Box::pin(self.check_slowly(subject, hash.to_owned(), typed, guesser)).await {
                 Ok(Guess::Right) => Ok(()),
                 other => Err(other),
             }
@@ -117,11 +116,10 @@ impl App {
         subject: Uuid,
         hash: String,
         typed: String,
-        sender: IpAddr,
+        guesser: Digest,
     ) -> Result<Guess> {
-        let allowance = self.keyring.digest(GUESSES, &[subject.as_bytes(), sender.to_string().as_bytes()]);
-        if let Err(time) = WRONG_GUESSES.take(self.log.pool(), allowance).await? {
-            self.passwords.locked.insert((subject, sender), Instant::now() + time);
+        if let Err(time) = WRONG_GUESSES.take(self.log.pool(), guesser).await? {
+            self.passwords.locked.insert(guesser, Instant::now() + time);
             return Ok(Guess::Throttled(time));
         }
         let _turn = in_time(self.passwords.turns.get_with(subject, Arc::default).lock_owned()).await?;
@@ -132,7 +130,7 @@ impl App {
         if !self.passwords.run(matches).await? {
             return Ok(Guess::Wrong);
         }
-        WRONG_GUESSES.give_back(self.log.pool(), allowance).await?;
+        WRONG_GUESSES.give_back(self.log.pool(), guesser).await?;
         Ok(Guess::Right)
     }
 }

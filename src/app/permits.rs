@@ -1,38 +1,51 @@
-//! Signed URLs, with which a program that has no key reads or sends one file on a user's behalf.
+//! What a signed URL holds, and those with which a program sends one file on a user's behalf.
 
 use bytes::Bytes;
 use chrono::TimeDelta;
 use events::item::{Destination, Item};
 use events::key::Key;
 use events::share::Origin;
+use events::sign_in::SignIn;
 use events::user::User;
-use events::{Caller, Digest, ItemId, KeyId, Rejection, TenantId, Time, UserId, input};
+use events::{Caller, Digest, KeyId, Rejection, SignInId, SignedUrlId, TenantId, Time, UserId, input};
 use futures_util::Stream;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::placing::place_in;
-use super::{App, Download, Fetch, ItemKind, Placement};
+use super::{App, Placement};
 use crate::keyring::Purpose;
 use crate::storage::blobs::MAX_FILE_SIZE;
 use crate::working::staged;
 use crate::{Error, Result, clock};
 
-const READS: Purpose = Purpose("read permit");
 const UPLOADS: Purpose = Purpose("upload permit");
-const READ_LIFETIME: TimeDelta = TimeDelta::minutes(15);
 /// Well within the day after which a blob that no event names is removed.
 const UPLOAD_LIFETIME: TimeDelta = TimeDelta::hours(12);
 const MAX_SOURCE_CHARS: usize = 200;
 
 #[derive(Serialize, Deserialize)]
-struct Permit<T> {
-    tenant: TenantId,
-    user: UserId,
-    key: Option<KeyId>,
-    origin: Origin,
-    expires_at: Time,
-    subject: T,
+pub(super) struct Permit<T> {
+    pub tenant: TenantId,
+    pub user: UserId,
+    pub key: Option<KeyId>,
+    pub origin: Origin,
+    pub expires_at: Time,
+    pub subject: T,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub id: Option<SignedUrlId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sign_in: Option<SignInId>,
+}
+
+impl<T> Permit<T> {
+    pub fn new(
+        &Caller { tenant, user, key, sign_in, origin, .. }: &Caller,
+        expires_at: Time,
+        subject: T,
+    ) -> Self {
+        Self { tenant, user, key, origin, expires_at, subject, id: None, sign_in }
+    }
 }
 
 /// What is said about a file before its bytes are sent.
@@ -46,16 +59,6 @@ pub struct Announced {
 }
 
 impl App {
-    pub async fn permit_read(&self, caller: &Caller, id: ItemId) -> Result<String> {
-        self.check_released(&self.item(caller, id, ItemKind::File).await?).map_err(Rejection::from)?;
-        self.permit(READS, READ_LIFETIME, caller, id)
-    }
-
-    pub async fn read_permitted(&self, permit: &str, fetch: &Fetch) -> Result<Download> {
-        let (caller, permit) = self.redeem(READS, permit).await?;
-        self.read_file(&caller, permit.subject, None, fetch).await
-    }
-
     pub async fn permit_upload(&self, caller: &Caller, mut file: Announced) -> Result<String> {
         if file.size > MAX_FILE_SIZE {
             return Err(Error::TooLarge { limit: MAX_FILE_SIZE });
@@ -68,7 +71,7 @@ impl App {
             input::line(&file.source.unwrap_or_default(), MAX_SOURCE_CHARS).map_err(Rejection::of("app"))?;
         self.check_destination(caller, &file.to).await?;
         self.room_for(caller.tenant, Some(&file.to.name), file.size).await?;
-        self.permit(UPLOADS, UPLOAD_LIFETIME, caller, file)
+        self.sign_permit(UPLOADS, &Permit::new(caller, clock::now() + UPLOAD_LIFETIME, file))
     }
 
     /// Keeps the bytes until [`App::complete_upload`]. Sending them again replaces them.
@@ -77,8 +80,11 @@ impl App {
         permit: &str,
         bytes: impl Stream<Item = Result<Bytes>>,
     ) -> Result<Digest> {
-        let (caller, Permit { subject: file, expires_at, .. }) =
-            self.redeem::<Announced>(UPLOADS, permit).await?;
+        let ended =
+            || Rejection::Forbidden("This URL is not valid, or no longer. Ask for a new one.".to_owned());
+        let permit = self.upload_permit(permit).ok_or_else(ended)?;
+        let (caller, true) = self.maker_of(&permit).await? else { return Err(ended().into()) };
+        let Permit { subject: file, expires_at, .. } = permit;
         if self.log.find::<Item>(caller.tenant, file.to.id).await?.is_some() {
             return Err(Rejection::conflict("already_uploaded", "This file has its bytes already.").into());
         }
@@ -91,7 +97,7 @@ impl App {
     }
 
     pub fn announced_upload(&self, caller: &Caller, permit: &str) -> Option<Announced> {
-        let permit = self.open_permit(UPLOADS, permit)?;
+        let permit = self.upload_permit(permit)?;
         (permit.tenant == caller.tenant && caller.sees(permit.user)).then_some(permit.subject)
     }
 
@@ -126,40 +132,47 @@ impl App {
         unit.commit_with(id).await
     }
 
-    fn permit(
+    fn upload_permit(&self, text: &str) -> Option<Permit<Announced>> {
+        self.verify_permit(UPLOADS, text).filter(|permit| clock::now() < permit.expires_at)
+    }
+
+    pub(super) fn sign_permit(&self, purpose: Purpose, permit: &Permit<impl Serialize>) -> Result<String> {
+        Ok(self.keyring.sign(purpose, &serde_json::to_vec(permit)?))
+    }
+
+    pub(super) fn verify_permit<T: DeserializeOwned>(
         &self,
         purpose: Purpose,
-        lifetime: TimeDelta,
-        caller: &Caller,
-        subject: impl Serialize,
-    ) -> Result<String> {
-        let &Caller { tenant, user, key, origin, .. } = caller;
-        let permit = Permit { tenant, user, key, origin, expires_at: clock::now() + lifetime, subject };
-        Ok(self.keyring.sign(purpose, &serde_json::to_vec(&permit)?))
+        text: &str,
+    ) -> Option<Permit<T>> {
+        serde_json::from_slice(&self.keyring.verify(purpose, text)?).ok()
     }
 
-    fn open_permit<T: DeserializeOwned>(&self, purpose: Purpose, text: &str) -> Option<Permit<T>> {
-        let permit: Permit<T> = serde_json::from_slice(&self.keyring.verify(purpose, text)?).ok()?;
-        (clock::now() < permit.expires_at).then_some(permit)
-    }
-
-    /// A permit ends with its user, and with the key that asked for it.
-    async fn redeem<T: DeserializeOwned>(&self, purpose: Purpose, text: &str) -> Result<(Caller, Permit<T>)> {
-        let ended =
-            || Rejection::Forbidden("This URL is not valid, or no longer. Ask for a new one.".to_owned());
-        let permit: Permit<T> = self.open_permit(purpose, text).ok_or_else(ended)?;
+    /// Also says whether the user, and the key or sign-in that asked for the permit, still work.
+    pub(super) async fn maker_of<T>(&self, permit: &Permit<T>) -> Result<(Caller, bool)> {
         let user: User = self.log.get(permit.tenant, permit.user).await?;
         let key: Option<Key> = match permit.key {
             Some(id) => Some(self.log.get(permit.tenant, id).await?),
             None => None,
         };
-        if user.deactivated || key.as_ref().is_some_and(|key| !key.is_valid(clock::now())) {
-            return Err(ended().into());
-        }
+        let sign_in: Option<SignIn> = match permit.sign_in {
+            Some(id) => Some(self.log.get(permit.tenant, id).await?),
+            None => None,
+        };
+        let now = clock::now();
+        let works = !user.deactivated
+            && key.as_ref().is_none_or(|key| key.is_valid(now))
+            && sign_in.is_none_or(|sign_in| sign_in.is_valid(now));
         let tenant_wide = key.is_some_and(|key| key.tenant_wide);
         Ok((
-            Caller { key: permit.key, origin: permit.origin, tenant_wide, ..user.as_caller(permit.tenant) },
-            permit,
+            Caller {
+                key: permit.key,
+                sign_in: permit.sign_in,
+                origin: permit.origin,
+                tenant_wide,
+                ..user.as_caller(permit.tenant)
+            },
+            works,
         ))
     }
 }

@@ -2,10 +2,10 @@
 
 use events::access::{Intent, Reason};
 use events::item::Item;
-use events::{ItemId, Rejection, TenantId};
+use events::{ItemId, Rejection, SessionId, TenantId};
 use futures_util::{FutureExt, future};
 
-use super::{App, Guest, Link, Visit};
+use super::{App, Guest, Link, Visit, new_id};
 use crate::storage::preview::{Description, Failure, Medium, NoPreview, Picture, Rendition, Source, Variant};
 use crate::{Error, Result};
 
@@ -53,14 +53,18 @@ impl App {
             let asked =
                 self.attempt(link, guest, file, Intent::Preview { page, thumbnail, rendered: None }).await?;
             if let Some(fixed) = &asked.share.rules.variant {
-                rendition.variant = variant_of(fixed)?;
+                let fixed = variant_of(fixed)?;
+                rendition.variant = if thumbnail { thumbnail_of(fixed) } else { fixed };
             }
-            rendition.watermark = self.watermark(link, guest, &asked).await?;
+            let session = asked.session.unwrap_or_else(new_id);
+            rendition.watermark = self.watermark(link, guest, &asked, session).await?;
             let picture = self.render(link.tenant, asked.item(), &rendition).await?;
             let rendered = asked.item().blob.as_ref().map(|blob| blob.sha256);
-            let sent = self.attempt(link, guest, file, Intent::Preview { page, thumbnail, rendered }).await?;
-            // If a watermark was switched on meanwhile, this picture must not leave.
-            if !sent.share.rules.watermark || rendition.watermark.is_some() {
+            let intent = Intent::Preview { page, thumbnail, rendered };
+            let started = if asked.session.is_some() { new_id() } else { session };
+            let sent = self.attempt_starting(started, link, guest, file, intent).await?;
+            // If a watermark was switched on meanwhile, or names another session, this picture must not leave.
+            if !sent.share.rules.watermark || rendition.watermark.is_some() && sent.session == Some(session) {
                 return Ok(picture);
             }
         }
@@ -76,14 +80,20 @@ impl App {
         self.previews.render(&self.source(tenant, file)?, rendition).await.map_err(no_preview)
     }
 
-    async fn watermark(&self, link: &Link, guest: &Guest, visit: &Visit) -> Result<Option<String>> {
+    async fn watermark(
+        &self,
+        link: &Link,
+        guest: &Guest,
+        visit: &Visit,
+        session: SessionId,
+    ) -> Result<Option<String>> {
         if !visit.share.rules.watermark {
             return Ok(None);
         }
-        let who = visit.email.as_ref().map_or_else(|| guest.visitor.ip.to_string(), ToString::to_string);
+        let who = visit.attribution().for_watermark(visit.email.as_ref(), guest.visitor.ip);
         let when =
             visit.at.with_timezone(&self.tenant(link.tenant).await?.timezone).format("%Y-%m-%d %H:%M %Z");
-        Ok(Some(format!("{who} · {when}")))
+        Ok(Some(format!("{who} · {when} · {}", session.mark())))
     }
 
     fn source(&self, tenant: TenantId, file: &Item) -> Result<Source> {
@@ -100,6 +110,20 @@ impl App {
             open: Box::new(move || future::ok(blobs.stream(tenant, &blob)).boxed()),
         })
     }
+}
+
+/// A variant may be a crop on purpose, so its thumbnail keeps its shape and look.
+fn thumbnail_of(variant: Variant) -> Variant {
+    let (width, height) = match variant.crop {
+        true => (variant.width.or(variant.height), variant.height.or(variant.width)),
+        false => (variant.width, variant.height),
+    };
+    let longest = if variant.crop { width.max(height).unwrap_or(0) } else { 0 }.max(THUMBNAIL_PIXELS);
+    let small = |side: Option<u32>| {
+        let scaled = u64::from(side.unwrap_or(u32::MAX)) * u64::from(THUMBNAIL_PIXELS) / u64::from(longest);
+        Some(scaled.clamp(1, THUMBNAIL_PIXELS.into()) as u32)
+    };
+    Variant { width: small(width), height: small(height), ..variant }
 }
 
 pub fn variant_of(fixed: &events::share::FixedVariant) -> Result<Variant> {

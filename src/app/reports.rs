@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use chrono::TimeDelta;
-use events::access::{Session, Visitor};
+use events::access::{Attribution, Session, Visitor};
 use events::item::Item;
 use events::stored::Readable;
 use events::tenant::Tenant;
@@ -13,6 +13,7 @@ use projections::{Page, Paging, Snapshot, sessions};
 use sqlx::PgConnection;
 
 use super::App;
+use crate::log::attribution::{self, Mailings};
 use crate::log::follow::Follower;
 use crate::log::read::{self, Order, Row};
 use crate::{Result, clock};
@@ -31,6 +32,13 @@ pub struct Series {
 pub struct Sessions {
     pub page: Page<Session>,
     pub items: HashMap<ItemId, Item>,
+    mailings: Mailings,
+}
+
+impl Sessions {
+    pub fn attribution(&self, session: &Session) -> Attribution {
+        self.mailings.of_session(session)
+    }
 }
 
 impl App {
@@ -42,8 +50,9 @@ impl App {
         paging: Paging,
     ) -> Result<Page<Readable>> {
         self.share(caller, id).await?;
-        let page = read::stream(&mut *self.log.db().await?, caller.tenant, id.0, &[], order, paging).await?;
-        page.try_map(|row| row.readable())
+        let mut db = self.log.db().await?;
+        let Page { rows, next } = read::stream(&mut db, caller.tenant, id.0, &[], order, paging).await?;
+        Ok(Page { rows: attribution::readable(&mut db, caller.tenant, &rows).await?, next })
     }
 
     pub async fn share_sessions(&self, caller: &Caller, id: ShareId, paging: Paging) -> Result<Sessions> {
@@ -59,7 +68,14 @@ impl App {
         files.sort_unstable();
         files.dedup();
         let items = Item::load(&mut db, &files).await?.into_iter().map(|(_, item)| (item.id, item)).collect();
-        Ok(Sessions { page, items })
+        Ok(Sessions { page, items, mailings: Mailings::load(&mut db, caller.tenant, [id].into()).await? })
+    }
+
+    /// Of the visitors of these events, by seq. The caller has checked who may know.
+    pub async fn attributions(&self, tenant: TenantId, seqs: &[i64]) -> Result<HashMap<i64, Attribution>> {
+        let mut db = self.log.db().await?;
+        let rows = read::numbered(&mut db, tenant, seqs).await?;
+        attribution::of_rows(&mut db, tenant, &rows).await
     }
 
     /// For one share, or with `None` for the whole tenant.
@@ -127,7 +143,7 @@ fn access(row: &Row) -> Result<Option<Access>> {
     if row.name == "share.downloaded"
         && let Some(visitor) = row.stored.first_personal::<Visitor>()
     {
-        let deed = Deed::Download(visitor.identity());
+        let deed = Deed::Download(visitor.report_key());
         return Ok(Some(Access { tenant: row.tenant, share: row.stream, at: row.at, deed }));
     }
     Ok(Access::of(&row.recorded()?))

@@ -2,41 +2,23 @@
 
 use std::time::Duration;
 
-use events::access::{Attempt, Door, Intent, PasswordCheck, Reason};
+use events::access::Intent;
 use events::share::Share;
 use events::{ShareId, Time};
 
-use super::visit::attempt_of;
 use super::{App, Guest, Link};
 use crate::keyring::Purpose;
-use crate::log::{Outcome, Submission};
-use crate::{Error, Result, clock};
+use crate::{Result, clock};
 
 const PROOFS: Purpose = Purpose("proof of a link's password");
 pub const PROOF_LIFETIME: Duration = Duration::from_secs(24 * 3_600);
 
 impl App {
-    /// Checks the guest's password against a fresh link, and returns a value for [`Guest::unlocked`], or
+    /// Checks the guest's password, and returns a value for [`Guest::unlocked`], or
     /// `None` if the link has no password. The link may be closed for now: a proof opens nothing by itself.
     pub async fn unlock(&self, link: &Link, guest: &Guest) -> Result<Option<u32>> {
-        let share = &link.share;
-        let (password, retry_after) = self.check_link_password(share, guest).await?;
-        // The gate records a wrong guess, and knows who may not even try.
-        let attempt =
-            Attempt { password, door: Door::Direct, ..attempt_of(link, guest, None, Intent::Browse) };
-        let submission = Submission { tenant: link.tenant, share: share.id, password_version: None, attempt };
-        if let Outcome::Decided(passage) = self.log.submit(submission).await?
-            && let Err(reason @ (Reason::Revoked | Reason::IpDenied)) = passage.verdict
-        {
-            return Err(reason.into());
-        }
-        match password {
-            _ if share.password.is_none() => Ok(None),
-            PasswordCheck::Right => Ok(Some(share.password_version)),
-            PasswordCheck::Absent => Err(Reason::PasswordRequired.into()),
-            PasswordCheck::Wrong => Err(Reason::PasswordIncorrect.into()),
-            PasswordCheck::Throttled => Err(Error::Refused { reason: Reason::TooManyGuesses, retry_after }),
-        }
+        let share = self.attempt(link, guest, None, Intent::Unlock).await?.share;
+        Ok(share.password.is_some().then_some(share.password_version))
     }
 
     /// What a cookie holds for [`PROOF_LIFETIME`].

@@ -1,13 +1,15 @@
-//! A recipient's way in: finding the link, opening it, proving an address, and browsing.
+//! A recipient's way in: finding the link, putting attempts to the gate, and browsing.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use events::access::{Attempt, Code, Door, Grant, Intent, Opening, PasswordCheck, Reason, Usage, Visitor};
-use events::input::{self, Email};
+use events::access::{
+    Attempt, Attribution, Cover, Door, Grant, Intent, PasswordCheck, Reason, Usage, Visitor,
+};
+use events::input::Email;
 use events::item::Item;
 use events::share::{LinkName, Origin, Share};
-use events::{Digest, ItemId, SessionId, TenantId, Time};
+use events::{Digest, Event, ItemId, SessionId, TenantId, Time};
 use futures_util::future::BoxFuture;
 use projections::{Page, Paging, directory, items};
 use tokio_util::sync::CancellationToken;
@@ -15,17 +17,11 @@ use tokio_util::sync::CancellationToken;
 use super::passwords::Guess;
 use super::{App, new_id};
 use crate::keyring::Purpose;
-use crate::log::{Outcome, Submission, Transfer};
-use crate::working::throttle::Allowance;
+use crate::log::{Outcome, Submission, Transfer, Unit};
 use crate::{Error, Result};
 
 const SESSIONS: Purpose = Purpose("access session");
-const CODES: Purpose = Purpose("mailed code");
 const LINKS_KEPT: usize = 30_000;
-
-const CODES_PER_SENDER: Allowance = Allowance { uses: 60, window: Duration::from_secs(3_600) };
-const CODES_PER_INBOX: Allowance = Allowance { uses: 5, window: Duration::from_secs(900) };
-const CODES_PER_INBOX_DAILY: Allowance = Allowance { uses: 20, window: Duration::from_secs(86_400) };
 
 /// A share that a URL leads to.
 #[derive(Clone)]
@@ -68,6 +64,7 @@ pub struct Visit {
     pub lineage: Vec<Arc<Item>>,
     pub session: Option<SessionId>,
     pub email: Option<Email>,
+    email_verified: bool,
     pub at: Time,
     pub(super) transfer: Option<Transfer>,
 }
@@ -75,6 +72,17 @@ pub struct Visit {
 impl Visit {
     pub fn item(&self) -> &Item {
         &self.lineage[0]
+    }
+
+    /// All that a visitor of this API may be told before they are admitted.
+    pub fn cover(&self, api: Origin) -> Cover<'_> {
+        self.share.cover(self.item(), api)
+    }
+
+    /// Of a visitor who had a session before this attempt, or who gave no email address.
+    pub fn attribution(&self) -> Attribution {
+        let email = self.email.as_ref();
+        Attribution::of(email, self.email_verified && email.is_some(), self.share.mailing.as_ref())
     }
 }
 
@@ -116,15 +124,24 @@ impl App {
         item: Option<ItemId>,
         intent: Intent,
     ) -> BoxFuture<'a, Result<Visit>> {
+        self.attempt_starting(new_id(), link, guest, item, intent)
+    }
+
+    /// For a caller who must know the id of the session beforehand, should the attempt start one.
+    pub(super) fn attempt_starting<'a>(
+        &'a self,
+        new_session: SessionId,
+        link: &'a Link,
+        guest: &'a Guest,
+        item: Option<ItemId>,
+        intent: Intent,
+    ) -> BoxFuture<'a, Result<Visit>> {
         Box::pin(async move {
             let mut share = link.share.clone();
             loop {
                 let (password, retry_after) = self.check_link_password(&share, guest).await?;
-                let attempt = Attempt {
-                    password,
-                    scanning: self.is_scanning(),
-                    ..attempt_of(link, guest, item, intent.clone())
-                };
+                let attempt =
+                    Attempt { password, ..self.attempt_of(new_session, link, guest, item, intent.clone()) };
                 let password_version =
                     (guest.password.is_some() || guest.unlocked.is_some()).then_some(share.password_version);
                 let submission =
@@ -142,6 +159,7 @@ impl App {
                             lineage: passage.lineage,
                             session: passage.session,
                             email: passage.email,
+                            email_verified: passage.email_verified,
                             at: passage.at,
                             transfer: passage.transfer,
                         });
@@ -157,34 +175,19 @@ impl App {
         })
     }
 
-    /// Grants [`Grant::Admitted`], or [`Grant::CodeSent`] if the visitor has yet to prove their address.
-    pub async fn open_link(&self, link: &Link, guest: &Guest, mut opening: Opening) -> Result<Visit> {
-        let visit = self.attempt(link, guest, None, Intent::Open(opening.clone())).await?;
-        let Some(email) = opening.email.as_ref().filter(|_| visit.grant == Grant::CodeNeeded) else {
-            return Ok(visit);
-        };
-        let allowed = self.allow_code(link, guest, email).await?;
-        let digits = format!("{:06}", rand::random_range(0..1_000_000));
-        let code =
-            Code { digest: self.code_digest(link, &digits), sealed: self.keyring.seal(CODES, &digits) };
-        opening.code = Some(allowed.is_ok().then_some(code));
-        self.attempt(link, guest, None, Intent::Open(opening)).await.map_err(|error| match error {
-            Error::Refused { reason: reason @ Reason::TooManyCodes, .. } => {
-                Error::Refused { reason, retry_after: allowed.err() }
-            }
-            other => other,
-        })
-    }
-
-    /// Takes a code as people paste it: with spaces or a hyphen.
-    pub async fn verify_code(&self, link: &Link, guest: &Guest, typed: &str) -> Result<Visit> {
-        let digits: String = input::normalize_password(typed).chars().filter(char::is_ascii_digit).collect();
-        self.attempt(link, guest, None, Intent::Verify(self.code_digest(link, &digits))).await
-    }
-
-    /// For the mail that carries it.
-    pub fn reveal_code(&self, code: &Code) -> Result<String> {
-        self.keyring.open(CODES, &code.sealed)
+    /// Puts an attempt to the gate under a unit's lock. Gives the unit back, with the events to append to the share.
+    pub(super) async fn pass_gate(
+        &self,
+        unit: Unit,
+        link: &Link,
+        guest: &Guest,
+        item: Option<ItemId>,
+        intent: Intent,
+    ) -> Result<(Unit, Vec<Event>)> {
+        let attempt = self.attempt_of(new_id(), link, guest, item, intent);
+        let submission =
+            Submission { tenant: link.tenant, share: link.share.id, password_version: None, attempt };
+        Box::pin(self.log.pass_gate(unit, &submission)).await
     }
 
     /// `item` of `None` is the link's target.
@@ -233,7 +236,7 @@ impl App {
         Some((uuid::Uuid::from_bytes(*session).into(), name.try_into().ok().map(Digest)))
     }
 
-    pub(super) async fn check_link_password(
+    async fn check_link_password(
         &self,
         share: &Share,
         guest: &Guest,
@@ -250,39 +253,25 @@ impl App {
         })
     }
 
-    /// Keeps a link from being used to flood an inbox, or to spray many.
-    async fn allow_code(&self, link: &Link, guest: &Guest, email: &Email) -> Result<Result<(), Duration>> {
-        let (sender, inbox) = (input::neighbourhood(guest.visitor.ip).to_string(), email.inbox());
-        let (share, tenant) = (link.share.id.0, link.tenant.0);
-        for (allowance, name, scope, who) in [
-            (CODES_PER_SENDER, "sender", share, &sender),
-            (CODES_PER_INBOX, "inbox", tenant, &inbox),
-            (CODES_PER_INBOX_DAILY, "inbox daily", tenant, &inbox),
-        ] {
-            let key = self.keyring.digest(CODES, &[name.as_bytes(), scope.as_bytes(), who.as_bytes()]);
-            if let Err(time) = allowance.take(self.log.pool(), key).await? {
-                return Ok(Err(time));
-            }
+    /// An attempt whose password, if it has one, is not checked yet.
+    fn attempt_of(
+        &self,
+        new_session: SessionId,
+        link: &Link,
+        guest: &Guest,
+        item: Option<ItemId>,
+        intent: Intent,
+    ) -> Attempt {
+        Attempt {
+            link: link.name,
+            door: guest.door,
+            visitor: guest.visitor.clone(),
+            session: guest.session,
+            new_session,
+            password: PasswordCheck::Absent,
+            item,
+            scanning: self.is_scanning(),
+            intent,
         }
-        Ok(Ok(()))
-    }
-
-    fn code_digest(&self, link: &Link, digits: &str) -> Digest {
-        self.keyring.digest(CODES, &[link.share.id.0.as_bytes(), digits.as_bytes()])
-    }
-}
-
-/// An attempt whose password, if it has one, is not checked yet.
-pub(super) fn attempt_of(link: &Link, guest: &Guest, item: Option<ItemId>, intent: Intent) -> Attempt {
-    Attempt {
-        link: link.name,
-        door: guest.door,
-        visitor: guest.visitor.clone(),
-        session: guest.session,
-        new_session: new_id(),
-        password: PasswordCheck::Absent,
-        item,
-        scanning: true,
-        intent,
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use events::access::Attribution;
 use events::item::Item;
 use events::share::Share;
 use events::stored::Readable;
@@ -14,6 +15,7 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use crate::Result;
+use crate::log::attribution;
 use crate::log::read::Row;
 
 /// `data` and `personal` are the record. The names beside them are those of today.
@@ -30,7 +32,8 @@ pub struct Entry {
     /// With `null` in place of each personal item and secret.
     #[schema(value_type = Object)]
     pub data: Value,
-    /// Each personal item under its path in `data`; `null` once erased.
+    /// Each personal item under its path in `data`; `null` once erased. A visitor also has `identity`,
+    /// `recipient` and `forwarded`.
     #[schema(value_type = Object)]
     pub personal: Map<String, Value>,
     /// The address of the user who acted.
@@ -45,8 +48,8 @@ pub struct Entry {
 
 impl Entry {
     pub async fn load(db: &mut PgConnection, tenant: TenantId, rows: &[Row]) -> Result<Vec<Self>> {
-        let mut entries =
-            rows.iter().map(|row| row.readable().map(Self::bare)).collect::<Result<Vec<_>>>()?;
+        let mut entries: Vec<_> =
+            attribution::readable(db, tenant, rows).await?.into_iter().map(Self::bare).collect();
         let shares: HashMap<_, Share> =
             by_id(db, tenant, entries.iter().filter_map(|entry| entry.share_id).collect()).await?;
         for entry in &mut entries {
@@ -77,9 +80,11 @@ impl Entry {
             .then_some(body.stream)
             .or_else(|| ["/share_id", "/author/share_id"].iter().find_map(id_at));
         let named = ["/content/file/id", "/content/zip/folder_id", "/content/id", "/file/id", "/file_id"];
+        let only_file = id_at(&"/file_ids/0").filter(|_| body.data["file_ids"][1].is_null());
         let item_id = matches!(family, "file" | "folder" | "collection")
             .then_some(body.stream)
-            .or_else(|| named.iter().find_map(id_at));
+            .or_else(|| named.iter().find_map(id_at))
+            .or(only_file);
         Self {
             share_id: share_id.or_else(|| held(&["share"])).map(ShareId),
             item_id: item_id.or_else(|| held(&["file", "folder"])).map(ItemId),
@@ -103,6 +108,11 @@ impl Entry {
     /// The visitor's `email`, `ip` or `user_agent`, unless there is none or it was erased.
     pub fn visitor(&self, field: &str) -> Option<&str> {
         self.personal.get("visitor").or(self.personal.get("author.visitor"))?.get(field)?.as_str()
+    }
+
+    /// How well the visitor is known, unless there is none or they were erased.
+    pub fn attribution(&self) -> Option<Attribution> {
+        attribution::in_items(&self.personal)
     }
 
     /// The `sha256` or `size` of the content that was stored or sent.

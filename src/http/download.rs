@@ -44,6 +44,7 @@ impl<S: Sync> FromRequestParts<S> for Fetch {
             range: text(header::RANGE),
             if_range: text(header::IF_RANGE),
             if_none_match: text(header::IF_NONE_MATCH),
+            if_match: text(header::IF_MATCH),
         };
         Ok(Self { conditions, headers_only: parts.method == Method::HEAD })
     }
@@ -61,6 +62,7 @@ pub fn respond(download: Download, disposition: Disposition) -> Response {
         Answer::Part(_) => StatusCode::PARTIAL_CONTENT,
         Answer::NotModified => StatusCode::NOT_MODIFIED,
         Answer::Unsatisfiable => StatusCode::RANGE_NOT_SATISFIABLE,
+        Answer::PreconditionFailed => StatusCode::PRECONDITION_FAILED,
     };
     let headers = response.headers_mut();
     headers.reserve(12);
@@ -82,7 +84,7 @@ pub fn respond(download: Download, disposition: Disposition) -> Response {
             format!("bytes {}-{}/{size}", span.start, span.start + span.length - 1),
         ),
         Answer::Unsatisfiable => set(header::CONTENT_RANGE, format!("bytes */{size}")),
-        Answer::Whole | Answer::NotModified => {}
+        Answer::Whole | Answer::NotModified | Answer::PreconditionFailed => {}
     }
     if let Some(span) = answer.span(size) {
         set(header::CONTENT_LENGTH, span.length.to_string());

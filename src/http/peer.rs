@@ -8,12 +8,12 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use events::access::{Door, Visitor};
-use events::input;
+use events::{Caller, ItemId, input};
 use ipnet::IpNet;
 use tokio_util::sync::CancellationToken;
 
 use super::credentials::text;
-use crate::app::{App, Guest};
+use crate::app::{App, Guest, Reading, Remote};
 use crate::{Error, Result};
 
 /// The listener puts this into each request.
@@ -24,12 +24,22 @@ pub struct Connection {
 }
 
 /// The client, as seen through the trusted proxies.
+#[derive(Clone)]
 pub struct Peer {
     pub visitor: Visitor,
     hang_up: CancellationToken,
 }
 
 impl Peer {
+    pub fn remote(&self) -> Remote {
+        Remote { visitor: Some(self.visitor.clone()), hang_up: self.hang_up.clone() }
+    }
+
+    /// A member's own read of a file, from here.
+    pub fn reading(&self, caller: &Caller, file: ItemId) -> Reading {
+        Reading::new(caller, self.remote(), file)
+    }
+
     /// With no session and no password yet.
     pub fn into_guest(self, door: Door) -> Guest {
         Guest {

@@ -60,7 +60,7 @@ pub fn told(reason: Reason) -> Told {
             (401, "That code no longer works", "It is too old, or was tried too often. Ask for a new one.")
         }
         TooManyCodes => {
-            (429, "Too many codes were asked for", "Use the newest one that you got, or try again later.")
+            (429, "No code was sent, because too many were asked for", "Try again later, or ask the sender.")
         }
         TermsRequired => (403, "This link has terms", "Read and accept them to go on."),
         PageRequired => (403, "This link cannot be opened directly any more", ASK_AGAIN),
@@ -77,6 +77,14 @@ pub fn told(reason: Reason) -> Told {
             "This file is too large for this link",
             "Send a smaller one, or ask the sender to raise the limit.",
         ),
+        CredentialRequired => (
+            403,
+            "This URL does not work alone",
+            "The organisation's policy allows no open links. Send it with the key or token that asked for it.",
+        ),
+        UnknownRule => {
+            (503, "This link cannot be served just now", "The service is being upgraded. Try again shortly.")
+        }
         ScanPending => (409, "This file is still being checked for viruses", "Try again in a few minutes."),
         Quarantined => (403, "This file did not pass the virus check", "Ask the sender for another copy."),
         FileTypeDenied => {

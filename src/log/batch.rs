@@ -1,10 +1,11 @@
 //! One transaction for many attempts: lock the heads, decide each in turn, append, commit, and only
 //! then answer.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
-use events::access::{self, Reason, Scene, Session};
+use events::access::Reason;
 use events::{Actor, Recorded, TenantId};
 use sqlx::pool::PoolConnection;
 use sqlx::{Connection, PgConnection, PgPool, Postgres};
@@ -13,7 +14,7 @@ use tokio::sync::{oneshot, watch};
 use super::cache::{Epoch, Epochs};
 use super::head::{self, Head};
 use super::sampler::Sampler;
-use super::scenery::{Caches, Scenery};
+use super::scenery::{Caches, Ruling, Scenery};
 use super::writer::{Job, Outcome, Passage, Queue, Submission};
 use super::{Transfer, transfer};
 use crate::{Error, Result, metrics};
@@ -90,14 +91,14 @@ impl Answers {
 pub(super) struct Batches {
     pool: PgPool,
     caches: Caches,
-    sampler: Sampler,
+    sampler: Arc<Sampler>,
     queue: Queue,
     appended: watch::Sender<()>,
 }
 
 impl Batches {
-    pub fn new(pool: PgPool, queue: Queue, appended: watch::Sender<()>) -> Self {
-        Self { pool, caches: Caches::new(), sampler: Sampler::new(), queue, appended }
+    pub fn new(pool: PgPool, sampler: Arc<Sampler>, queue: Queue, appended: watch::Sender<()>) -> Self {
+        Self { pool, caches: Caches::new(), sampler, queue, appended }
     }
 
     pub async fn close(&self) {
@@ -185,7 +186,8 @@ impl Batches {
             .flat_map(|portion| portion.jobs.iter().map(|job| &job.submission))
             .collect();
 
-        let mut scenery = Scenery::load(&mut transaction, &self.caches, &epochs, &submissions).await?;
+        let mut scenery =
+            Scenery::load(&mut transaction, Some((&self.caches, &epochs)), &submissions).await?;
         let mut events = Vec::with_capacity(submissions.len());
         let mut outcomes = Vec::with_capacity(submissions.len());
         for submission in submissions {
@@ -219,21 +221,21 @@ impl Batches {
         if submission.password_version.is_some_and(|version| version != share.password_version) {
             return Uncommitted { outcome: Ok(Outcome::Stale(share)), transfer: None };
         }
-        let (at, lineage, session) = (head.now(), scenery.lineage(submission), scenery.session(submission));
-        let scene = Scene { share: &share, usage: &usage, session, lineage: &lineage, now: at };
-        let decision = access::decide(&scene, &submission.attempt);
-        let email =
-            session.filter(|session| decision.session == Some(session.id)).and_then(Session::email).cloned();
+        let at = head.now();
+        let Ruling { decision, lineage, email, email_verified } =
+            scenery.decide(submission, &share, &usage, at);
 
         let actor = Actor::Visitor { session: decision.session };
         let transfer =
             decision.events.iter().find_map(|event| transfer::Granted::by(event, decision.session?));
-        for event in decision.events.into_iter().filter(|event| self.sampler.keeps(share.id, event)) {
+        for event in decision.events.into_iter().filter(|event| self.sampler.keeps(share.id.0, actor, event))
+        {
             scenery.evolve(events.push_mut(head.place(at, share.id.0, actor, event)));
         }
         let usage = scenery.share(submission).map_or(usage, |(_, counted)| counted);
         let (verdict, session) = (decision.verdict, decision.session);
-        let passage = Passage { verdict, share, usage, lineage, session, email, at, transfer: None };
+        let passage =
+            Passage { verdict, share, usage, lineage, session, email, email_verified, at, transfer: None };
         Uncommitted { outcome: Ok(Outcome::Decided(Box::new(passage))), transfer }
     }
 }

@@ -8,10 +8,12 @@
 //! insides `Send` again for each route, which takes minutes.
 
 mod admission;
+pub mod attribution;
 mod batch;
 mod cache;
 pub mod database;
 pub mod follow;
+mod gate;
 pub mod head;
 mod pulse;
 pub mod read;
@@ -46,6 +48,7 @@ pub struct Log {
     pool: PgPool,
     pub pulse: Pulse,
     writer: writer::Writer,
+    sampler: Arc<sampler::Sampler>,
     /// Commands of one tenant queue here, so that a locked tenant holds one connection and not all.
     turns: moka::sync::Cache<TenantId, Arc<Mutex<()>>>,
     appended: watch::Sender<()>,
@@ -58,12 +61,15 @@ impl Log {
     pub fn open(options: PgConnectOptions) -> Self {
         let appended = watch::Sender::new(());
         let pulse = Pulse::take(options.clone());
+        let sampler = Arc::new(sampler::Sampler::new());
         Self {
             pool: database::pool(options.clone(), database::REQUEST_CONNECTIONS, "", &pulse),
             writer: writer::Writer::spawn(
                 database::pool(options, writer::CONNECTIONS, database::BY_KEY, &pulse),
+                sampler.clone(),
                 appended.clone(),
             ),
+            sampler,
             pulse,
             turns: moka::sync::Cache::builder().time_to_idle(Duration::from_secs(600)).build(),
             appended,

@@ -85,6 +85,23 @@ pub async fn ranges_where(
     .await?)
 }
 
+/// Whether one of these events is of none of these types.
+pub async fn has_other_than(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    seqs: Range<i64>,
+    types: &[&str],
+) -> Result<bool> {
+    let sql = "SELECT EXISTS (SELECT FROM events WHERE tenant_id = $1 AND seq >= $2 AND seq < $3 AND type <> ALL($4))";
+    Ok(sqlx::query_scalar(sql)
+        .bind(tenant.0)
+        .bind(seqs.start)
+        .bind(seqs.end)
+        .bind(types)
+        .fetch_one(db)
+        .await?)
+}
+
 /// The events with these numbers, in order.
 pub async fn numbered(db: &mut PgConnection, tenant: TenantId, seqs: &[i64]) -> Result<Vec<Row>> {
     let sql = "SELECT * FROM events WHERE tenant_id = $1 AND seq = ANY($2) ORDER BY seq";

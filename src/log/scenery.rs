@@ -1,12 +1,13 @@
-//! All the state that a batch's attempts are decided on, loaded with a few queries for the whole batch.
+//! The one loader of the gate: all the state that attempts are decided on, in a few queries for a whole batch.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use events::access::{Door, Session, Usage};
+use events::access::{self, Decision, Door, Intent, Scene, Session, Usage};
+use events::input::Email;
 use events::item::Item;
 use events::share::Share;
-use events::{Entity, Recorded};
+use events::{Entity, Recorded, Time};
 use projections::{Key, Snapshot, sessions};
 use sqlx::PgConnection;
 use uuid::Uuid;
@@ -34,22 +35,33 @@ pub(super) struct Scenery {
     sessions: HashMap<Key, Session>,
     /// The id of the latest session with each fingerprint.
     fingerprints: HashMap<Key, Uuid>,
+    /// The ids of the sessions with each network fingerprint.
+    networks: HashMap<Key, HashSet<Uuid>>,
     changed_usage: HashSet<Key>,
     /// Each with whether it started in this batch.
     changed_sessions: HashMap<Key, bool>,
 }
 
+/// A decision, with what it was based on.
+pub(super) struct Ruling {
+    pub decision: Decision,
+    pub lineage: Vec<Arc<Item>>,
+    /// Of the session, if the visitor was in one already.
+    pub email: Option<Email>,
+    pub email_verified: bool,
+}
+
 impl Scenery {
+    /// Without `memory`, everything is read from the database.
     pub async fn load(
         db: &mut PgConnection,
-        caches: &Caches,
-        epochs: &Epochs,
+        memory: Option<(&Caches, &Epochs)>,
         submissions: &[&Submission],
     ) -> sqlx::Result<Self> {
         let mut scenery = Self::default();
         let shares: Vec<Key> = submissions.iter().map(|submission| share_key(submission)).collect();
-        caches.shares.fetch(db, epochs, shares.clone(), &mut scenery.shares).await?;
-        caches.usage.fetch(db, epochs, shares, &mut scenery.usage).await?;
+        fetch(db, memory, |caches| &caches.shares, shares.clone(), &mut scenery.shares).await?;
+        fetch(db, memory, |caches| &caches.usage, shares, &mut scenery.usage).await?;
         // Each pass climbs one folder. Most links are to a file, and need one pass.
         let mut asked = HashSet::new();
         loop {
@@ -58,7 +70,7 @@ impl Scenery {
             if unknown.is_empty() {
                 break;
             }
-            caches.items.fetch(db, epochs, unknown, &mut scenery.items).await?;
+            fetch(db, memory, |caches| &caches.items, unknown, &mut scenery.items).await?;
         }
 
         let named: HashSet<Key> =
@@ -74,7 +86,41 @@ impl Scenery {
                 scenery.sessions.insert((fingerprint.0, session.id.0), session);
             }
         }
+        let graced: HashSet<Key> =
+            submissions.iter().filter_map(|submission| scenery.network(submission)).collect();
+        if !graced.is_empty() {
+            for (key, session) in sessions::by_network(db, &Vec::from_iter(graced)).await? {
+                index_network(&mut scenery.networks, key, &session);
+                scenery.sessions.insert(key, session);
+            }
+        }
         Ok(scenery)
+    }
+
+    /// Puts an attempt to the gate. `share` and `usage` are from [`Scenery::share`].
+    pub fn decide(&self, submission: &Submission, share: &Share, usage: &Usage, now: Time) -> Ruling {
+        let lineage = self.lineage(submission);
+        let mut scene = Scene { share, usage, session: self.session(submission), lineage: &lineage, now };
+        if let Some(ids) = self.network(submission).and_then(|network| self.networks.get(&network)) {
+            let neighbours = ids.iter().filter_map(|id| self.sessions.get(&(submission.tenant, *id)));
+            scene.session = access::session_for(&scene, &submission.attempt, neighbours);
+        }
+        let decision = access::decide(&scene, &submission.attempt);
+        let session = scene.session.filter(|session| decision.session == Some(session.id));
+        Ruling {
+            email: session.and_then(Session::email).cloned(),
+            email_verified: session.is_some_and(|session| session.admission.email_verified),
+            decision,
+            lineage,
+        }
+    }
+
+    /// The network fingerprint of a download without a cookie, on a link that has a grace period.
+    fn network(&self, submission: &Submission) -> Option<Key> {
+        let attempt = &submission.attempt;
+        self.shares.get(&share_key(submission))?.rules.download_grace?;
+        (attempt.door == Door::Direct && matches!(attempt.intent, Intent::Download { .. }))
+            .then(|| (submission.tenant, attempt.visitor.network_fingerprint(submission.share)))
     }
 
     pub fn share(&self, submission: &Submission) -> Option<(Arc<Share>, Arc<Usage>)> {
@@ -82,12 +128,12 @@ impl Scenery {
         Some((self.shares.get(&key)?.clone(), self.usage.get(&key)?.clone()))
     }
 
-    pub fn session(&self, submission: &Submission) -> Option<&Session> {
+    fn session(&self, submission: &Submission) -> Option<&Session> {
         let by_fingerprint = || Some((submission.tenant, *self.fingerprints.get(&fingerprint(submission)?)?));
         self.sessions.get(&named_session(submission).or_else(by_fingerprint)?)
     }
 
-    pub fn lineage(&self, submission: &Submission) -> Vec<Arc<Item>> {
+    fn lineage(&self, submission: &Submission) -> Vec<Arc<Item>> {
         let mut lineage = Vec::new();
         self.climb(submission, |item| lineage.push(item.clone()));
         lineage
@@ -121,9 +167,11 @@ impl Scenery {
         let Some(key) = Session::changed_by(recorded).map(|id| (recorded.tenant, id.0)) else { return };
         if let Some(session) = self.sessions.get_mut(&key) {
             session.apply(recorded);
+            index_network(&mut self.networks, key, session);
             self.changed_sessions.entry(key).or_insert(false);
         } else if let Some(session) = Session::evolve(None, recorded) {
             self.fingerprints.extend(session.fingerprint().map(|fingerprint| ((key.0, fingerprint), key.1)));
+            index_network(&mut self.networks, key, &session);
             self.sessions.insert(key, session);
             self.changed_sessions.insert(key, true);
         }
@@ -141,6 +189,28 @@ impl Scenery {
         let rows = self.changed_sessions.keys().map(|key| (*key, &self.sessions[key]));
         let (new, known): (Vec<_>, Vec<_>) = rows.partition(|(key, _)| self.changed_sessions[key]);
         Session::write(db, &new, &known).await
+    }
+}
+
+async fn fetch<E: Snapshot>(
+    db: &mut PgConnection,
+    memory: Option<(&Caches, &Epochs)>,
+    cache: fn(&Caches) -> &Cache<E>,
+    keys: Vec<Key>,
+    states: &mut HashMap<Key, Arc<E>>,
+) -> sqlx::Result<()> {
+    match memory {
+        Some((caches, epochs)) => cache(caches).fetch(db, epochs, keys, states).await?,
+        None => {
+            states.extend(E::load(db, &keys).await?.into_iter().map(|(key, state)| (key, Arc::new(state))))
+        }
+    }
+    Ok(())
+}
+
+fn index_network(networks: &mut HashMap<Key, HashSet<Uuid>>, (tenant, id): Key, session: &Session) {
+    if let Some(fingerprint) = session.network_fingerprint() {
+        networks.entry((tenant, fingerprint)).or_default().insert(id);
     }
 }
 

@@ -39,6 +39,11 @@ impl Transfer {
         Self { queue, submission: Some(submission), granted, sent: 0 }
     }
 
+    /// In which session, and of what.
+    pub fn granted(&self) -> (SessionId, ContentKey) {
+        (self.granted.session, self.granted.content)
+    }
+
     /// Call before handing bytes to the connection. Before the last ones, it waits for the end to be
     /// recorded, so that whoever has the whole file finds that in the log.
     pub async fn sending(&mut self, bytes: usize) {

@@ -25,6 +25,7 @@ use tokio_util::task::TaskTracker;
 use super::Transfer;
 use super::batch::{Batches, Db, Ended, Finished, Lock, Portion};
 use super::cache::Epoch;
+use super::sampler::Sampler;
 use crate::{Error, Result};
 
 /// While one lane waits for Postgres, the other decides. More lanes only make the batches smaller.
@@ -60,6 +61,7 @@ pub struct Passage {
     pub session: Option<SessionId>,
     /// The address that the visitor gave when the session began.
     pub email: Option<Email>,
+    pub email_verified: bool,
     pub at: Time,
     /// Set if bytes are to be sent.
     pub transfer: Option<Transfer>,
@@ -102,12 +104,12 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    pub fn spawn(pool: PgPool, appended: watch::Sender<()>) -> Self {
+    pub fn spawn(pool: PgPool, sampler: Arc<Sampler>, appended: watch::Sender<()>) -> Self {
         let (sender, jobs) = mpsc::unbounded_channel();
         let writer =
             Self { queue: Queue(sender), closing: CancellationToken::new(), task: TaskTracker::new() };
         let dispatcher = Dispatcher {
-            batches: Arc::new(Batches::new(pool, writer.queue.clone(), appended)),
+            batches: Arc::new(Batches::new(pool, sampler, writer.queue.clone(), appended)),
             tenants: HashMap::new(),
             lanes: Default::default(),
             contended: VecDeque::new(),

@@ -15,6 +15,7 @@ use super::worker::{Courier, Outcome, obsolete};
 use crate::Result;
 use crate::app::App;
 use crate::app::webhooks::{DELETED, DISABLED};
+use crate::log::attribution;
 use crate::working::deliveries::{Channel, Delivery, progress};
 
 /// An endpoint that has taken nothing for this long is switched off.
@@ -37,7 +38,9 @@ impl Courier for WebhookClient {
         if endpoint.deleted || endpoint.disabled.is_some() {
             return Err(obsolete(if endpoint.deleted { DELETED } else { DISABLED }));
         }
-        let event = app.log.event(delivery.tenant, delivery.seq).await?.readable()?;
+        let row = app.log.event(delivery.tenant, delivery.seq).await?;
+        let event =
+            attribution::readable(&mut *app.log.db().await?, delivery.tenant, &[row]).await?.remove(0);
         Ok(Call {
             url: endpoint.url.get().cloned().ok_or_else(|| obsolete("The endpoint's URL was erased."))?,
             body: payload(event).to_string().into(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Answer, Conditions, ContentKey, Reason, Session, Usage, Zip};
+use super::{Answer, Conditions, ContentKey, Identity, Reason, Session, Usage, Zip};
 use crate::input::Email;
 use crate::item::{FileVersion, Item};
 use crate::share::Share;
@@ -20,6 +20,9 @@ pub struct Visitor {
     pub email: Option<Email>,
     pub ip: IpAddr,
     pub user_agent: String,
+    /// Set by the gate, unless it is anonymous. Events of release 0.1.0 lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub identity: Option<Identity>,
 }
 
 impl PersonalValue for Visitor {
@@ -34,7 +37,7 @@ impl Visitor {
             true => user_agent.to_owned(),
             false => user_agent.chars().filter(|c| !c.is_control()).take(MAX_USER_AGENT_CHARS).collect(),
         };
-        Self { email: None, ip: ip.to_canonical(), user_agent }
+        Self { email: None, ip: ip.to_canonical(), user_agent, identity: None }
     }
 
     /// Finds the visitor's session on a route without cookies.
@@ -42,8 +45,19 @@ impl Visitor {
         Digest::of_parts(&[share.0.as_bytes(), &self.ip_bytes(), self.user_agent.as_bytes()]).short()
     }
 
-    /// Equal for one person in reports: the email if known, else the address and user agent.
+    /// Finds the sessions from the visitor's IP address, whatever their user agent.
+    pub fn network_fingerprint(&self, share: ShareId) -> uuid::Uuid {
+        Digest::of_parts(&[share.0.as_bytes(), &self.ip_bytes()]).short()
+    }
+
+    #[deprecated = "use report_key"]
+    #[doc(hidden)]
     pub fn identity(&self) -> uuid::Uuid {
+        self.report_key()
+    }
+
+    /// Equal for one person in reports: the email if known, else the address and user agent.
+    pub fn report_key(&self) -> uuid::Uuid {
         match &self.email {
             Some(email) => Digest::of_parts(&[email.as_str().as_bytes()]).short(),
             None => Digest::of_parts(&[&self.ip_bytes(), self.user_agent.as_bytes()]).short(),
@@ -110,6 +124,11 @@ pub struct Attempt {
 pub enum Intent {
     /// Fetch the landing page, as a mail scanner also does.
     Look,
+    /// Prove the password ahead of use. That opens nothing, so the link may be closed for now.
+    Unlock,
+    /// Read the link's own settings. They tell a program that it must ask for a code, or that the link
+    /// has expired, so the password is enough for a [`Grant::Landing`].
+    Describe,
     /// Press Open, Preview or Download.
     Open(Opening),
     /// Type the mailed code, of which this is the keyed hash.
@@ -131,6 +150,8 @@ pub enum Intent {
     Upload { name: Option<String>, size: u64, stored: Option<FileVersion> },
     /// Comment on a file. Without the id of the comment, only ask whether it would be taken.
     Comment(Option<crate::CommentId>),
+    /// Go on with a transfer that was granted earlier: a download of this content, or else an upload.
+    Continue(Option<ContentKey>),
     /// Report how a transfer that was granted earlier ended.
     EndTransfer { content: ContentKey, length: u64, sent: u64 },
 }
@@ -150,7 +171,7 @@ pub struct Opening {
 pub struct Scene<'a> {
     pub share: &'a Share,
     pub usage: &'a Usage,
-    /// The session that the attempt names, or the latest with its fingerprint.
+    /// The session that the attempt names, or else the one that [`super::session_for`] chose.
     pub session: Option<&'a Session>,
     /// The item that is asked for, then each folder above it, as far as the link's target.
     pub lineage: &'a [Arc<Item>],

@@ -3,11 +3,12 @@
 use chrono::TimeDelta;
 
 use super::{
-    Admission, Answer, Attempt, Conditions, Content, Decision, Door, Grant, Intent, Opening, PasswordCheck,
-    Reason, Scene, Session, Visitor,
+    Admission, Answer, Attempt, Attribution, Conditions, Content, ContentKey, Decision, Door, Grant, Intent,
+    Opening, PasswordCheck, Reason, Scene, Session, Visitor,
 };
 use crate::item::{FileVersion, Item};
-use crate::share::{Kind, Rules};
+use crate::scan::Quarantine;
+use crate::share::{BytesRoute, Kind, Rules};
 use crate::{Digest, Event, Personal, SessionId};
 
 pub const CODE_LIFETIME: TimeDelta = TimeDelta::minutes(10);
@@ -15,13 +16,16 @@ pub const CODE_LIFETIME: TimeDelta = TimeDelta::minutes(10);
 type Verdict = Result<Grant, Reason>;
 
 pub fn decide(scene: &Scene, attempt: &Attempt) -> Decision {
-    let session = scene.session.filter(|session| session.is_open(scene.share, scene.now));
+    // A transfer may outlast its session's idle time.
+    let is_under_way = matches!(attempt.intent, Intent::Continue(_));
+    let session = scene.session.filter(|session| is_under_way || session.is_open(scene.share, scene.now));
     let mut gate = Gate {
         scene,
         attempt,
         rules: &scene.share.rules,
         session,
         visitor: Visitor { email: session.and_then(Session::email).cloned(), ..attempt.visitor.clone() },
+        is_verified: session.is_some_and(|session| session.admission.email_verified),
         session_id: session.map(|session| session.id),
         events: Vec::new(),
     };
@@ -40,17 +44,19 @@ struct Gate<'a> {
     /// The visitor's session, if it has not ended.
     session: Option<&'a Session>,
     visitor: Visitor,
+    /// Whether a code has proved the visitor's email address.
+    is_verified: bool,
     session_id: Option<SessionId>,
     events: Vec<Event>,
 }
 
 impl<'a> Gate<'a> {
     fn pass(&mut self) -> Verdict {
-        if !matches!(self.attempt.intent, Intent::EndTransfer { .. }) {
-            self.check_link()?;
-        }
+        self.check_link()?;
         match &self.attempt.intent {
             Intent::Look => self.look(),
+            Intent::Unlock => self.check_password().map(|()| Grant::Landing),
+            Intent::Describe => self.describe(),
             Intent::Open(opening) => self.open(opening),
             Intent::Verify(code) => self.verify(*code),
             Intent::Browse => self.browse(),
@@ -60,7 +66,7 @@ impl<'a> Gate<'a> {
             Intent::Preview { page, thumbnail, rendered } => self.preview(*page, *thumbnail, *rendered),
             Intent::Upload { name, size, stored } => self.upload(name.as_deref(), *size, *stored),
             Intent::Comment(id) => self.comment(*id),
-            // What was sent is recorded even if the link has closed since.
+            Intent::Continue(content) => self.go_on(*content),
             &Intent::EndTransfer { content, length, sent } => {
                 self.session_id = self.attempt.session;
                 self.events.push(match sent < length {
@@ -75,11 +81,19 @@ impl<'a> Gate<'a> {
     /// The rules that no credential gets past.
     fn check_link(&self) -> Result<(), Reason> {
         let share = self.scene.share;
+        let (must_be_open, must_be_current) = match self.attempt.intent {
+            // What was sent is recorded even if the link has closed since.
+            Intent::EndTransfer { .. } => return Ok(()),
+            Intent::Unlock => (false, false),
+            Intent::Describe | Intent::Continue(_) => (true, false),
+            _ => (true, true),
+        };
         refuse_if(self.attempt.link.is_some_and(|name| !share.answers_to(name)), Reason::NotFound)?;
         refuse_if(share.revoked, Reason::Revoked)?;
-        refuse_if(!share.published, Reason::NotFound)?;
-        refuse_if(share.disabled, Reason::Disabled)?;
-        refuse_if(share.is_expired(self.scene.now), Reason::Expired)?;
+        refuse_if(must_be_open && !share.published, Reason::NotFound)?;
+        refuse_if(must_be_open && share.disabled, Reason::Disabled)?;
+        refuse_if(must_be_current && share.is_expired(self.scene.now), Reason::Expired)?;
+        refuse_if(!self.rules.unknown.is_empty(), Reason::UnknownRule)?;
         refuse_if(!self.rules.allows_ip(self.visitor.ip), Reason::IpDenied)
     }
 
@@ -93,6 +107,16 @@ impl<'a> Gate<'a> {
             return Ok(Grant::CodeSent);
         }
         self.events.push(Event::ShareFetched { visitor: self.visitor() });
+        Ok(Grant::Landing)
+    }
+
+    fn describe(&self) -> Verdict {
+        let is_expired = self.scene.share.is_expired(self.scene.now);
+        if self.admitted().is_some() && !is_expired {
+            return self.item().map(|_| Grant::Admitted);
+        }
+        let refusal = if is_expired { Reason::Expired } else { Reason::SessionRequired };
+        refuse_if(!(is_expired || self.rules.require_email) || self.check_password().is_err(), refusal)?;
         Ok(Grant::Landing)
     }
 
@@ -113,7 +137,7 @@ impl<'a> Gate<'a> {
         }
 
         self.session_id = None;
-        self.visitor.email = opening.email.clone();
+        (self.visitor.email, self.is_verified) = (opening.email.clone(), false);
         self.check_caps()?;
         self.check_password()?;
         if self.attempt.door == Door::Direct {
@@ -153,6 +177,7 @@ impl<'a> Gate<'a> {
         let admission = Admission { email_verified: true, ..session.admission };
         let verified = Session { admission, pending: None, ..session.clone() };
         refuse_if(!verified.satisfies(self.scene.share), Reason::SessionRequired)?;
+        self.is_verified = true;
         self.check_caps()?;
         self.view(admission)
     }
@@ -181,20 +206,25 @@ impl<'a> Gate<'a> {
         can_wait: bool,
     ) -> Verdict {
         let admission = self.enter()?;
-        refuse_if(
-            self.rules.kind != Kind::Download && !self.asks_for_attachment(),
-            Reason::DownloadDisabled,
-        )?;
+        self.check_downloadable()?;
         let item = self.released_item()?;
         let content = zip.or(item.file_version().map(Content::File)).ok_or(Reason::FileNotFound)?;
         let answer = conditions.answer(content.size(), content.key().tag);
-        let Some(span) = answer.span(content.size()).filter(|_| !headers_only) else {
+        if headers_only {
+            return Ok(Grant::Send(answer));
+        }
+        let Some(span) = answer.span(content.size()) else {
+            // A page that shows its cached copy of an embedded image has shown the image.
+            if answer == Answer::NotModified && self.is_embedded() {
+                self.view_by_fetching(admission, false)?;
+            }
             return Ok(Grant::Send(answer));
         };
 
-        let is_range = matches!(answer, Answer::Part(_));
+        let (is_range, grace, now) =
+            (matches!(answer, Answer::Part(_)), self.rules.download_grace, self.scene.now);
         let charge = self.admitted().and_then(|session| session.charge(content.key()));
-        if charge.is_some_and(|charge| charge.carries(is_range, self.scene.now)) {
+        if charge.is_some_and(|charge| charge.carries(is_range, now) || charge.is_in_grace(grace, now)) {
             self.record(Event::ShareDownloadResumed {
                 visitor: self.visitor(),
                 content: content.key(),
@@ -206,27 +236,69 @@ impl<'a> Gate<'a> {
         {
             return Ok(Grant::Wait);
         }
+        // Before the view, so that none is spent on a download that is then refused.
+        self.check_cap(Reason::DownloadLimitReached)?;
+        let admission = self.view_by_fetching(admission, is_range)?;
         let (range, notify) = (is_range.then_some(span), self.rules.notify.topics.download);
-        let downloaded = Event::ShareDownloaded {
-            visitor: self.visitor(),
-            admission,
-            content,
-            range,
-            notify,
-            grace: None,
-        };
+        let downloaded =
+            Event::ShareDownloaded { visitor: self.visitor(), admission, content, range, notify, grace };
         self.spend(Reason::DownloadLimitReached, downloaded)?;
         Ok(Grant::Send(answer))
     }
 
     fn preview(&mut self, page: u32, thumbnail: bool, rendered: Option<Digest>) -> Verdict {
-        let admission = self.enter()?;
+        let mut admission = self.enter()?;
         refuse_if(!self.rules.shows_previews(), Reason::PreviewDisabled)?;
         let file = self.released_item()?.file_version().ok_or(Reason::FileNotFound)?;
+        if !thumbnail && self.owes_view(false) {
+            self.check_caps()?;
+        }
         if let Some(rendered) = rendered {
             refuse_if(rendered != file.sha256, Reason::FileNotFound)?;
+            if !thumbnail {
+                admission = self.view_by_fetching(admission, false)?;
+            }
             self.record(Event::SharePreviewed { visitor: self.visitor(), admission, file, page, thumbnail });
         }
+        Ok(Grant::Admitted)
+    }
+
+    /// Whether fetching content is a view. It can be on a route that has no button to press.
+    fn owes_view(&self, is_range: bool) -> bool {
+        let is_first = self.admitted().is_none_or(|session| session.views == 0);
+        let is_own_image = self.scene.lineage.len() == 1 && !is_range;
+        match self.attempt.door {
+            Door::Page => false,
+            Door::Direct if self.is_embedded() => is_first || is_own_image,
+            Door::Direct => is_first && self.rules.max_views.is_some(),
+        }
+    }
+
+    /// Records the view that a fetch owes. Returns the admission, if the session has yet to start.
+    fn view_by_fetching(
+        &mut self,
+        admission: Option<Admission>,
+        is_range: bool,
+    ) -> Result<Option<Admission>, Reason> {
+        if !self.owes_view(is_range) {
+            return Ok(admission);
+        }
+        self.view(self.admitted().map_or_else(|| self.admission(), |session| session.admission))?;
+        Ok(None)
+    }
+
+    /// Neither a cap nor the expiry ends a transfer. All else that would refuse its start does.
+    fn go_on(&self, content: Option<ContentKey>) -> Verdict {
+        let session = self.admitted().ok_or(Reason::SessionRequired)?;
+        let has_password = session.admission.password_version == self.scene.share.password_version;
+        refuse_if(!has_password, Reason::PasswordRequired)?;
+        let item = self.item()?;
+        let Some(content) = content else {
+            return refuse_if(!self.rules.takes_files(), Reason::UploadDisabled).map(|()| Grant::Admitted);
+        };
+        self.check_downloadable()?;
+        let is_same = item.file_version().is_some_and(|file| file.sha256 == content.tag);
+        refuse_if(is_same && item.check_released(false) == Err(Quarantine::Blocked), Reason::Quarantined)?;
         Ok(Grant::Admitted)
     }
 
@@ -326,6 +398,15 @@ impl<'a> Gate<'a> {
         Ok(item)
     }
 
+    fn check_downloadable(&self) -> Result<(), Reason> {
+        refuse_if(self.rules.kind != Kind::Download && !self.asks_for_attachment(), Reason::DownloadDisabled)
+    }
+
+    fn is_embedded(&self) -> bool {
+        self.attempt.door == Door::Direct
+            && self.scene.share.origin.capabilities().bytes_route == BytesRoute::Embedded
+    }
+
     fn asks_for_attachment(&self) -> bool {
         self.scene.lineage.get(1).is_some_and(|parent| !parent.is_folder())
     }
@@ -344,7 +425,10 @@ impl<'a> Gate<'a> {
     }
 
     fn visitor(&self) -> Personal<Visitor> {
-        self.visitor.clone().into()
+        let email = self.visitor.email.as_ref();
+        let known =
+            Attribution::of(email, self.is_verified && email.is_some(), self.scene.share.mailing.as_ref());
+        Visitor { identity: known.identity.recorded(), ..self.visitor.clone() }.into()
     }
 }
 

@@ -16,6 +16,7 @@ pub struct Conditions {
     pub range: Option<String>,
     pub if_range: Option<String>,
     pub if_none_match: Option<String>,
+    pub if_match: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub enum Answer {
     Part(Span),
     NotModified,
     Unsatisfiable,
+    /// The content is not the version that the request insists on.
+    PreconditionFailed,
 }
 
 impl Answer {
@@ -32,7 +35,7 @@ impl Answer {
         match self {
             Self::Whole => Some(Span { start: 0, length: size }),
             Self::Part(span) => Some(span),
-            Self::NotModified | Self::Unsatisfiable => None,
+            Self::NotModified | Self::Unsatisfiable | Self::PreconditionFailed => None,
         }
     }
 }
@@ -41,6 +44,10 @@ impl Conditions {
     /// The entity tag of content is its SHA-256 in quotes.
     pub fn answer(&self, size: u64, sha256: Digest) -> Answer {
         let is_current = |tag: &str| tag.trim().trim_matches('"').parse() == Ok(sha256);
+        let is_demanded = |tag: &str| tag.trim() == "*" || is_current(tag);
+        if self.if_match.as_deref().is_some_and(|tags| !tags.split(',').any(is_demanded)) {
+            return Answer::PreconditionFailed;
+        }
         let cached = |tag: &str| tag.trim() == "*" || is_current(tag.trim().trim_start_matches("W/"));
         if self.if_none_match.as_deref().is_some_and(|tags| tags.split(',').any(cached)) {
             return Answer::NotModified;
@@ -103,7 +110,7 @@ mod tests {
         let resume = Conditions {
             range: Some("bytes=5-".into()),
             if_range: Some(format!("\"{old}\"")),
-            if_none_match: None,
+            ..Conditions::default()
         };
         assert_eq!(resume.answer(10, old), part(5, 5));
         assert_eq!(resume.answer(10, new), Answer::Whole);
@@ -111,5 +118,8 @@ mod tests {
             Conditions { if_none_match: Some(format!("\"x\", W/\"{old}\"")), ..Conditions::default() };
         assert_eq!(cached.answer(10, old), Answer::NotModified);
         assert_eq!(cached.answer(10, new), Answer::Whole);
+        let insisting = Conditions { if_match: Some(format!("\"x\", \"{old}\"")), if_range: None, ..resume };
+        assert_eq!(insisting.answer(10, old), part(5, 5));
+        assert_eq!(insisting.answer(10, new), Answer::PreconditionFailed);
     }
 }

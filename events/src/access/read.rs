@@ -1,8 +1,14 @@
-//! Reading a file without a link.
+//! The gate's other half: reading a file without a link, as a member or by a signed URL.
 
 use serde::{Deserialize, Serialize};
 
-use crate::{SignedUrlId, UserId};
+use super::{Reason, Visitor};
+use crate::item::{FileVersion, Item};
+use crate::key::Key;
+use crate::policy::Policy;
+use crate::sign_in::SignIn;
+use crate::user::User;
+use crate::{Actor, Caller, Event, Personal, Scope, SignedUrlId, Time, UserId};
 
 /// A URL with which its holder reads one file on a user's behalf.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -11,4 +17,140 @@ pub struct SignedUrl {
     pub id: Option<SignedUrlId>,
     /// Who asked for it.
     pub user_id: UserId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Reader {
+    /// Whose right is used: the member's own, or that of a signed URL's maker.
+    pub caller: Caller,
+    pub visitor: Option<Visitor>,
+    pub by_url: Option<ByUrl>,
+}
+
+/// A request that came by a signed URL.
+#[derive(Clone, Copy, Debug)]
+pub struct ByUrl {
+    pub id: Option<SignedUrlId>,
+    pub expires_at: Time,
+    /// The maker, if a credential of theirs came with the request.
+    pub maker: Option<Actor>,
+}
+
+/// The newest state of all that a read is decided on.
+pub struct ReadScene {
+    pub user: User,
+    /// The key or the sign-in that the right came by.
+    pub key: Option<Key>,
+    pub sign_in: Option<SignIn>,
+    /// With the content of the version that is asked for.
+    pub file: Item,
+    /// Only a signed URL needs it.
+    pub policy: Policy,
+    /// Whether a virus scanner is set.
+    pub scanning: bool,
+    pub now: Time,
+}
+
+impl Reader {
+    pub fn decide(&self, scene: &ReadScene) -> Result<FileVersion, Reason> {
+        let ReadScene { user, key, sign_in, file, policy, now, .. } = scene;
+        let has_ended = user.deactivated
+            || key.as_ref().is_some_and(|key| !key.is_valid(*now))
+            || sign_in.as_ref().is_some_and(|sign_in| !sign_in.is_valid(*now));
+        if has_ended {
+            return Err(Reason::Revoked);
+        }
+        if self.by_url.is_some_and(|url| *now >= url.expires_at) {
+            return Err(Reason::Expired);
+        }
+        let caller = Caller { role: user.role, ..self.caller.clone() };
+        caller.require(Scope::FilesRead).or(Err(Reason::DownloadDisabled))?;
+        let version =
+            file.file_version().filter(|_| file.is_visible_to(&caller)).ok_or(Reason::FileNotFound)?;
+        let is_open = self.by_url.is_some_and(|url| url.maker.is_none());
+        if is_open && (!policy.allows_open_links() || policy.blocks(file.name.as_str())) {
+            return Err(Reason::CredentialRequired);
+        }
+        file.check_released(scene.scanning)?;
+        Ok(version)
+    }
+
+    /// Whoever holds a URL is a visitor, unless they show that they are its maker.
+    pub fn actor(&self) -> Actor {
+        match self.by_url {
+            Some(url) => url.maker.unwrap_or(Actor::Visitor { session: None }),
+            None => self.caller.actor(),
+        }
+    }
+
+    pub fn record(&self, verdict: Result<FileVersion, Reason>) -> Event {
+        let visitor = self.visitor.clone().map(Personal::from);
+        let signed_url = self.by_url.map(|url| SignedUrl { id: url.id, user_id: self.caller.user });
+        match verdict {
+            Ok(file) => Event::FileRead { file, visitor, signed_url },
+            Err(reason) => Event::FileRefused { visitor, reason, signed_url },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use chrono::TimeDelta;
+
+    use super::*;
+    use crate::Role;
+    use crate::policy::Requirement;
+    use crate::testing::{FILE, Story};
+
+    fn given() -> (Reader, ReadScene) {
+        let story = Story::new();
+        let by_url = ByUrl { id: None, expires_at: story.now + TimeDelta::minutes(15), maker: None };
+        let scene = ReadScene {
+            user: story.state(story.caller.user.0),
+            key: None,
+            sign_in: None,
+            file: story.state(FILE),
+            policy: Policy::default(),
+            scanning: false,
+            now: story.now,
+        };
+        (Reader { caller: story.caller, visitor: None, by_url: Some(by_url) }, scene)
+    }
+
+    #[test]
+    fn the_holder_of_a_url_is_not_its_maker() {
+        let (reader, scene) = given();
+        assert_eq!(reader.decide(&scene).ok(), scene.file.file_version());
+        assert_eq!(reader.actor(), Actor::Visitor { session: None });
+    }
+
+    #[test]
+    fn a_policy_against_open_links_asks_for_the_makers_credential() {
+        for policy in [
+            Policy { allow_direct_links: false, ..Policy::default() },
+            Policy { require: Requirement::Password, ..Policy::default() },
+            Policy { blocked_extensions: vec!["pdf".into()], ..Policy::default() },
+        ] {
+            let (mut reader, scene) = given();
+            let scene = ReadScene { policy, ..scene };
+            assert_eq!(reader.decide(&scene), Err(Reason::CredentialRequired));
+            reader.by_url.as_mut().unwrap().maker = Some(reader.caller.actor());
+            assert!(reader.decide(&scene).is_ok());
+            assert_eq!(reader.actor(), reader.caller.actor());
+        }
+    }
+
+    #[test]
+    fn a_url_ends_with_its_time_and_with_its_makers_right() {
+        let refusal = |change: fn(&mut ReadScene)| {
+            let (reader, mut scene) = given();
+            change(&mut scene);
+            reader.decide(&scene).unwrap_err()
+        };
+        assert_eq!(refusal(|scene| scene.now += TimeDelta::minutes(15)), Reason::Expired);
+        assert_eq!(refusal(|scene| scene.user.deactivated = true), Reason::Revoked);
+        assert_eq!(refusal(|scene| scene.file.deleted_at = Some(scene.now)), Reason::FileNotFound);
+        let demoted = refusal(|scene| (scene.user.role, scene.file.owner_id) = (Role::Member, FILE.into()));
+        assert_eq!(demoted, Reason::FileNotFound);
+    }
 }

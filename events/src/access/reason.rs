@@ -47,4 +47,6 @@ reasons! {
     FileTypeDenied = "file_type_denied",
     ScanPending = "scan_pending",
     Quarantined = "quarantined",
+    CredentialRequired = "credential_required",
+    UnknownRule = "unknown_rule",
 }

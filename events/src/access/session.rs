@@ -6,9 +6,9 @@ use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 
 use super::transfer::Charge;
-use super::{Code, ContentKey, Door, Visitor};
+use super::{Attempt, Attribution, Code, Content, ContentKey, Door, Intent, Scene, Visitor};
 use crate::input::Email;
-use crate::share::Share;
+use crate::share::{Mailing, Share};
 use crate::{Actor, Digest, Entity, Event, ItemId, Personal, Recorded, Secret, SessionId, ShareId, Time};
 
 /// How long a session that is held in a cookie or a token may lie idle.
@@ -34,6 +34,9 @@ pub struct Session {
     pub uploads: u64,
     /// What was touched, the most recent last.
     pub files: Vec<FileActivity>,
+    /// When its latest download started that had a grace period, on a route without cookies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub graced_at: Option<Time>,
     /// Set while the visitor has yet to type a mailed code. Until then this is no visit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) pending: Option<PendingCode>,
@@ -71,6 +74,13 @@ pub(super) struct PendingCode {
     pub tries_left: u8,
 }
 
+impl SessionId {
+    /// What a watermark shows of the id: its last eight digits, which are random.
+    pub fn mark(self) -> String {
+        hex::encode(&self.0.as_bytes()[12..])
+    }
+}
+
 impl Session {
     pub fn is_pending(&self) -> bool {
         self.pending.is_some()
@@ -84,6 +94,16 @@ impl Session {
     pub fn fingerprint(&self) -> Option<uuid::Uuid> {
         let visitor = self.visitor.get().filter(|_| self.admission.door == Door::Direct)?;
         Some(visitor.fingerprint(self.share_id))
+    }
+
+    /// What it is found by during a download's grace period, when the user agent may differ.
+    pub fn network_fingerprint(&self) -> Option<uuid::Uuid> {
+        Some(self.visitor.get().filter(|_| self.graced_at.is_some())?.network_fingerprint(self.share_id))
+    }
+
+    /// `mailing` is the link's when the session started.
+    pub fn attribution(&self, mailing: Option<&Mailing>) -> Attribution {
+        Attribution::of(self.email(), self.admission.email_verified, mailing)
     }
 
     /// Whether the session has not ended, by idleness or by a change of password.
@@ -131,6 +151,29 @@ impl Session {
     }
 }
 
+/// The session in which a request without a cookie is decided: its own, which the scene has, unless it repeats
+/// a download that one of the `neighbours` from its IP address has just started.
+pub fn session_for<'a>(
+    scene: &Scene<'a>,
+    attempt: &Attempt,
+    neighbours: impl Iterator<Item = &'a Session>,
+) -> Option<&'a Session> {
+    let Intent::Download { zip, conditions, .. } = &attempt.intent else { return scene.session };
+    let file = || scene.lineage.first()?.file_version().map(Content::File);
+    let Some(content) = zip.clone().map(Content::Zip).or_else(file) else { return scene.session };
+    let charge = |session: &'a Session| {
+        session.charge(content.key()).filter(|_| session.is_open(scene.share, scene.now))
+    };
+    let is_range = conditions.range.is_some();
+    if scene.session.and_then(charge).is_some_and(|own| own.carries(is_range, scene.now)) {
+        return scene.session;
+    }
+    let is_in_grace = |session: &&'a Session| {
+        charge(session).is_some_and(|charge| charge.is_in_grace(scene.share.rules.download_grace, scene.now))
+    };
+    scene.session.into_iter().chain(neighbours).find(is_in_grace).or(scene.session)
+}
+
 impl Entity for Session {
     type Id = SessionId;
     const NOUN: &'static str = "access session";
@@ -156,7 +199,10 @@ impl Entity for Session {
             id: Self::changed_by(recorded)?,
             share_id: recorded.stream.into(),
             seq: recorded.seq,
-            visitor: visitor.clone(),
+            // The identity is of one event. The session's own follows from its admission.
+            visitor: visitor
+                .get()
+                .map_or_else(Personal::erased, |seen| Visitor { identity: None, ..seen.clone() }.into()),
             admission: *admission,
             started_at: recorded.at,
             last_seen_at: recorded.at,
@@ -164,6 +210,7 @@ impl Entity for Session {
             downloads: 0,
             uploads: 0,
             files: Vec::new(),
+            graced_at: None,
             pending: None,
         })
     }
@@ -188,8 +235,11 @@ impl Entity for Session {
             Event::SharePreviewed { file, page, thumbnail: false, .. } => {
                 self.touch(file.id).pages.insert(*page);
             }
-            Event::ShareDownloaded { content, range, .. } => {
+            Event::ShareDownloaded { content, range, grace, .. } => {
                 self.downloads += 1;
+                if grace.is_some() && self.admission.door == Door::Direct {
+                    self.graced_at = Some(recorded.at);
+                }
                 let file = self.touch(content.key().id);
                 file.downloads += 1;
                 let charge = file.charge.insert(Charge::new(content, recorded.at));

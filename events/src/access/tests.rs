@@ -142,9 +142,11 @@ fn ranges_ride_until_four_times_the_size_is_sent() {
     let (mut guest, mut other) = (story.admit(), story.admit());
     story.attempt(&mut guest, get(Some("bytes=0-"))).unwrap();
     for _ in 0..3 {
+        story.attempt(&mut guest, end_transfer(FILE_SIZE)).unwrap();
         story.attempt(&mut guest, get(Some("bytes=0-"))).unwrap();
         assert_eq!(story.appended(), ["share.download_resumed"]);
     }
+    story.attempt(&mut guest, end_transfer(FILE_SIZE)).unwrap();
     assert_eq!(story.usage().downloads, 1);
     assert_eq!(story.attempt(&mut guest, get(Some("bytes=0-"))), Err(Reason::DownloadLimitReached));
     assert_eq!(story.attempt(&mut other, get(Some("bytes=1-"))), Err(Reason::DownloadLimitReached));
@@ -267,4 +269,107 @@ fn an_upload_link_takes_what_fits_and_shows_nothing() {
     assert_eq!(story.attempt(&mut guest, upload("a.pdf", 11)), Err(Reason::FileTooLarge));
     assert_eq!(story.attempt(&mut guest, upload("a.Pdf", 10)), Ok(Grant::Admitted));
     assert_eq!(story.attempt(&mut guest, upload("b.pdf", 1)), Err(Reason::UploadLimitReached));
+}
+
+#[test]
+fn sixteen_ranges_may_be_open_at_once() {
+    let mut story = Story::sharing(json!({"max_downloads": 1}));
+    let mut guest = story.admit();
+    for _ in 0..16 {
+        story.attempt(&mut guest, get(Some("bytes=0-"))).unwrap();
+    }
+    assert_eq!(story.attempt(&mut guest, get(Some("bytes=0-"))), Err(Reason::DownloadLimitReached));
+    story.attempt(&mut guest, end_transfer(1_000)).unwrap();
+    assert!(story.attempt(&mut guest, get(Some("bytes=0-"))).is_ok());
+    assert_eq!(story.usage().downloads, 1);
+}
+
+#[test]
+fn a_download_is_repeated_for_free_until_its_grace_period_ends() {
+    let mut story = Story::sharing(json!({"max_downloads": 1, "download_grace": 120}));
+    let (mut guest, mut other) = (story.admit(), story.admit());
+    story.attempt(&mut guest, get(None)).unwrap();
+    story.wait(TimeDelta::seconds(119));
+    assert_eq!(story.attempt(&mut guest, get(None)), WHOLE);
+    assert_eq!(story.appended(), ["share.download_resumed"]);
+    assert_eq!(story.attempt(&mut other, get(None)), Err(Reason::DownloadLimitReached));
+    story.wait(TimeDelta::seconds(1));
+    assert_eq!(story.attempt(&mut guest, get(None)), Err(Reason::DownloadLimitReached));
+}
+
+#[test]
+fn a_direct_link_spends_a_view_on_each_new_session_only_if_views_are_capped() {
+    let mut story = Story::sharing(json!({"delivery": "inline"}));
+    story.attempt(&mut Guest::direct(), get(None)).unwrap();
+    assert_eq!(story.appended(), ["share.downloaded"]);
+
+    story.change(json!({"max_views": 1})).unwrap();
+    let mut guest = Guest::direct();
+    story.attempt(&mut guest, head()).unwrap();
+    story.attempt(&mut guest, get(None)).unwrap();
+    assert_eq!(story.appended(), ["share.viewed", "share.exhausted", "share.downloaded"]);
+    assert_eq!(story.attempt(&mut guest, get(None)), WHOLE);
+    assert_eq!(story.attempt(&mut Guest::direct(), get(None)), Err(Reason::ViewLimitReached));
+}
+
+#[test]
+fn a_session_that_a_thumbnail_started_still_owes_its_view() {
+    let mut story = Story::sharing(json!({"delivery": "inline", "max_views": 1}));
+    let picture = |thumbnail| Intent::Preview { page: 1, thumbnail, rendered: Some(Digest::of("plan")) };
+    let (mut first, mut second) = (Guest::direct(), Guest::direct());
+    story.attempt(&mut first, picture(true)).unwrap();
+    story.attempt(&mut second, picture(true)).unwrap();
+    story.attempt(&mut first, picture(false)).unwrap();
+    assert_eq!(story.attempt(&mut second, picture(false)), Err(Reason::ViewLimitReached));
+    assert_eq!(story.attempt(&mut second, get(None)), Err(Reason::ViewLimitReached));
+}
+
+#[test]
+fn a_transfer_outlasts_the_expiry_and_nothing_else() {
+    let go_on = || Intent::Continue(Some(ContentKey { id: FILE.into(), tag: Digest::of("plan") }));
+    for (change, verdict) in [
+        (json!({"expires_at": "+1 hour", "max_downloads": 1}), Ok(Grant::Admitted)),
+        (json!({"disabled": true}), Err(Reason::Disabled)),
+        (json!({"password": "new"}), Err(Reason::PasswordRequired)),
+        (json!({"allowed_ips": ["198.51.100.0/24"]}), Err(Reason::IpDenied)),
+        (json!({"require_email": true}), Err(Reason::SessionRequired)),
+        (json!({"kind": "view"}), Err(Reason::DownloadDisabled)),
+    ] {
+        let mut story = Story::sharing(json!({}));
+        let mut guest = story.admit();
+        story.attempt(&mut guest, get(None)).unwrap();
+        story.change(change).unwrap();
+        story.wait(TimeDelta::days(2));
+        assert_eq!(story.attempt(&mut guest, go_on()), verdict);
+    }
+}
+
+#[test]
+fn a_link_with_a_rule_of_a_newer_release_is_neither_served_nor_changed() {
+    let mut story = Story::sharing(json!({}));
+    let mut guest = story.admit();
+    let mut rules = serde_json::to_value(story.share().rules).unwrap();
+    rules["only_on_weekdays"] = true.into();
+    story.append(SHARE, [Event::ShareRulesSet { rules: serde_json::from_value(rules).unwrap() }]);
+    assert_eq!(story.attempt(&mut guest, get(None)), Err(Reason::UnknownRule));
+    assert!(story.change(json!({"max_views": 5})).unwrap_err().to_string().contains("only_on_weekdays"));
+    assert_eq!(story.revoke().unwrap(), ["share.revoked"]);
+}
+
+#[test]
+fn each_event_says_how_well_its_visitor_was_known_by_then() {
+    let mut story = Story::sharing(json!({"require_email": true}));
+    let mut guest = Guest::on_page();
+    story.attempt(&mut guest, open_as("pat@example.com")).unwrap();
+    story.attempt(&mut guest, Intent::Verify(Digest::of("123456"))).unwrap();
+    story.attempt(&mut guest, get(None)).unwrap();
+    story.attempt(&mut guest, open_as("ceo@example.com")).unwrap();
+    let identities = story.log.iter().filter_map(|recorded| match &recorded.event {
+        Event::ShareCodeSent { visitor, .. }
+        | Event::ShareViewed { visitor, .. }
+        | Event::ShareDownloaded { visitor, .. } => visitor.get()?.identity,
+        _ => None,
+    });
+    use Identity::{Typed, Verified};
+    assert_eq!(identities.collect::<Vec<_>>(), [Typed, Verified, Verified, Typed]);
 }

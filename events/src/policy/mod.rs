@@ -125,6 +125,11 @@ impl Policy {
         self.require == Requirement::VerifiedEmail || !self.allowed_domains.is_empty()
     }
 
+    /// Whether a URL may hand out a file to whoever has it.
+    pub fn allows_open_links(&self) -> bool {
+        self.allow_direct_links && self.require == Requirement::Nothing && self.allowed_domains.is_empty()
+    }
+
     /// Gives a new link the rules that are demanded, where its owner has said nothing.
     pub(crate) fn complete(&self, rules: &mut Rules, fields: &ShareFields) {
         if rules.delivery.is_direct() {

@@ -52,7 +52,7 @@ pub fn create(
         rules.notify.topics = owner.notices.topics_for(rules.delivery);
     }
     context.tenant.policy.complete(&mut rules, &change.fields);
-    check_rules(&rules, item)?;
+    check_rules(&rules, item, mailing.is_some())?;
     check_direct(&rules)?;
     if mailing.is_some() {
         check_mailable(change)?;
@@ -137,7 +137,10 @@ impl Share {
             ));
         }
         // A rule that needs a page is not refused here: the direct link refuses its visitors instead.
-        check_rules(&rules, context.target)?;
+        check_rules(&rules, context.target, self.mailing.is_some())?;
+        if rules != self.rules {
+            rules.check_known()?;
+        }
 
         let password = change.password_hash.clone().filter(|hash| hash.is_some() || self.password.is_some());
         let slug_digest = self.slug.as_ref().and_then(Secret::get).map(|slug| slug.digest);
@@ -192,6 +195,9 @@ impl Share {
     ) -> Result<Option<Event>, Rejection> {
         let recipient = self.mailing.as_ref().map(|old| &old.recipient);
         let is_new = mailing.as_ref().is_some_and(|new| Some(&new.recipient) != recipient);
+        if mailing.is_none() && self.rules.only_recipient {
+            return Err(Rejection::invalid("recipients", "must be given, as the link has only_recipient"));
+        }
         if is_new {
             let before = Exposure::of(self, context.blocked_files);
             check_policy(context, before, Exposure { mailing: mailing.as_ref(), ..before }, true)?;
@@ -269,7 +275,7 @@ fn check_target(Context { caller, target: item, .. }: &Context, target: Target) 
 }
 
 /// Refuses a rule that this kind of link would ignore.
-fn check_rules(rules: &Rules, target: &Item) -> Result<(), Rejection> {
+fn check_rules(rules: &Rules, target: &Item, is_mailed: bool) -> Result<(), Rejection> {
     let is_upload = rules.kind == Kind::Upload;
     let (is_folder, is_direct, takes_files) =
         (target.is_folder(), rules.delivery.is_direct(), rules.takes_files());
@@ -281,6 +287,8 @@ fn check_rules(rules: &Rules, target: &Item) -> Result<(), Rejection> {
         (is_direct && !rules.extras.is_none(), "extras", "a direct link has no page to show them on"),
         (is_direct && rules.allow_upload, "allow_upload", "a direct link has no page to take files on"),
         (is_direct && is_folder, "delivery", "a direct link serves one file, not a folder"),
+        (rules.only_recipient && !is_mailed, "only_recipient", "applies only to links that are mailed"),
+        (rules.only_recipient && !rules.require_email, "require_email", "must be on with only_recipient"),
         (rules.watermark && rules.kind != Kind::View, "watermark", "applies only to links of kind view"),
         (
             is_upload && rules.max_downloads.is_some(),

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::{Delivery, Extras, FixedVariant, Kind, Notify, Rules, Target, Terms, Topics};
+use crate::access::MAX_GRACE_SECONDS;
 use crate::input::{self, Email, EmailRule, Patch, TextList, patch};
 use crate::user::NoticePreferences;
 use crate::{Digest, ItemId, Personal, Rejection};
@@ -47,6 +48,9 @@ pub struct ShareFields {
     pub max_views: Patch<u64>,
     #[serde(deserialize_with = "patch")]
     pub max_downloads: Patch<u64>,
+    /// Seconds, up to 600. For so long after a download starts, the same client may repeat it uncounted.
+    #[serde(deserialize_with = "patch")]
+    pub download_grace: Patch<u64>,
     /// Addresses and CIDR ranges.
     #[serde(deserialize_with = "patch")]
     pub allowed_ips: Patch<TextList>,
@@ -56,6 +60,9 @@ pub struct ShareFields {
     /// The visitor must type a code that is mailed to them.
     #[serde(deserialize_with = "patch")]
     pub require_email: Patch<bool>,
+    /// For a link that is mailed: it opens only for its recipient, proved by a mailed code.
+    #[serde(deserialize_with = "patch")]
+    pub only_recipient: Patch<bool>,
     /// For `view` links: draws the visitor and the time into every picture.
     #[serde(deserialize_with = "patch")]
     pub watermark: Patch<bool>,
@@ -161,6 +168,9 @@ impl ShareFields {
             list.parse(input::extension)
         })?;
         set(&mut rules.require_email, "require_email", &self.require_email, |on| Ok(*on))?;
+        set(&mut rules.only_recipient, "only_recipient", &self.only_recipient, |on| Ok(*on))?;
+        rules.require_email |= rules.only_recipient && self.require_email.is_none();
+        set(&mut rules.download_grace, "download_grace", &self.download_grace, grace)?;
         set(&mut rules.watermark, "watermark", &self.watermark, |on| Ok(*on))?;
         set(&mut rules.hide_previews, "allow_preview", &self.allow_preview, |on| Ok(!on))?;
         set(&mut rules.extras, "extras", &self.extras, |extras| Ok(*extras))?;
@@ -192,5 +202,13 @@ fn count(given: &u64) -> Result<Option<u64>, String> {
         0 => Err("must be at least 1; use null for no limit".to_owned()),
         1..=MAX_COUNT => Ok(Some(*given)),
         _ => Err(format!("must be at most {MAX_COUNT}")),
+    }
+}
+
+fn grace(given: &u64) -> Result<Option<u32>, String> {
+    match u32::try_from(*given) {
+        Ok(0) => Ok(None),
+        Ok(seconds @ 1..=MAX_GRACE_SECONDS) => Ok(Some(seconds)),
+        _ => Err(format!("must be 0 to {MAX_GRACE_SECONDS} seconds")),
     }
 }

@@ -39,6 +39,7 @@ pub struct Share {
     pub slug: Option<Secret<LinkName>>,
     pub mailing: Option<Mailing>,
     /// The seq of the event that gave the link its token. A mail about an earlier one is out of date.
+    #[serde(alias = "issued_by")]
     pub issued: i64,
     pub rules: Rules,
     pub password: Option<Secret<String>>,
@@ -155,9 +156,20 @@ impl Share {
     }
 
     pub fn allows_email(&self, email: &Email) -> bool {
-        let receiver = self.mailing.as_ref().filter(|_| self.origin.capabilities().codes_only_to_recipient);
-        self.rules.allows_email(email)
-            && receiver.is_none_or(|mailing| mailing.recipient.get() == Some(email))
+        let is_personal = self.rules.only_recipient
+            || self.mailing.is_some() && self.origin.capabilities().codes_only_to_recipient;
+        self.rules.allows_email(email) && (!is_personal || self.recipient() == Some(email))
+    }
+
+    /// Whom the link was mailed to, unless they were erased.
+    pub fn recipient(&self) -> Option<&Email> {
+        self.mailing.as_ref()?.recipient.get()
+    }
+
+    /// Whether the owner chose this very address, so that a stranger cannot have aimed the link at it.
+    pub fn names(&self, email: &Email) -> bool {
+        let mut allowed = self.rules.allowed_emails.iter().filter_map(Personal::get);
+        self.recipient() == Some(email) || allowed.any(|rule| rule.as_str() == email.as_str())
     }
 
     /// Whether the owner has withdrawn the link, so that even transfers under way must stop.

@@ -92,6 +92,9 @@ const NATIVE: Capabilities = Capabilities {
 };
 
 impl Origin {
+    pub const ALL: [Self; 6] =
+        [Self::Native, Self::Storm, Self::Slink, Self::ScaiDrive, Self::IoGates, Self::FluidCloud];
+
     pub const fn capabilities(self) -> Capabilities {
         match self {
             Self::Native => NATIVE,

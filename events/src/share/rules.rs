@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 use ipnet::IpNet;
@@ -6,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Extras, FixedVariant};
 use crate::access::{Reason, Usage};
 use crate::input::{Email, EmailRule};
-use crate::{Digest, ItemId, Personal};
+use crate::{Digest, ItemId, Personal, Rejection};
 
 /// What a link gives and demands, apart from its password and expiry.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -43,6 +44,15 @@ pub struct Rules {
     /// In lower case, without the first dot.
     pub allowed_extensions: Vec<String>,
     pub notify: Notify,
+    /// The code goes only to the email address that the link was mailed to.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub only_recipient: bool,
+    /// For so many seconds after a download starts, the same client may repeat it for free.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub download_grace: Option<u32>,
+    /// Rules that a newer release wrote. Such a link is neither served nor changed.
+    #[serde(flatten)]
+    pub unknown: BTreeMap<String, serde_json::Value>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -135,10 +145,25 @@ impl Rules {
         self.kind == Kind::Upload || self.allow_upload
     }
 
+    /// Whether release 0.1.0 knows all of these rules. It would pass over any other in silence.
+    pub fn suit_first_release(&self) -> bool {
+        !self.only_recipient && self.download_grace.is_none() && self.unknown.is_empty()
+    }
+
+    /// Writing these rules back would lose what is personal in an unknown one, or contradict it.
+    pub fn check_known(&self) -> Result<(), Rejection> {
+        let Some(rule) = self.unknown.keys().next() else { return Ok(()) };
+        let detail = format!(
+            "This link has the rule {rule}, which needs a newer Sharelog. Try again after the upgrade."
+        );
+        Err(Rejection::conflict("unknown_rule", detail))
+    }
+
     /// The field of a rule that only a page can apply.
     pub fn needs_page(&self) -> Option<&'static str> {
         [
             (self.kind != Kind::Download, "kind"),
+            (self.only_recipient, "only_recipient"),
             (self.require_email, "require_email"),
             (!self.allowed_emails.is_empty(), "allowed_emails"),
             (self.terms.is_some(), "terms"),

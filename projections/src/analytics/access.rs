@@ -25,7 +25,7 @@ impl Access {
     pub fn of(recorded: &Recorded) -> Option<Self> {
         // Once a person is erased, each of their sessions counts as somebody.
         let identity = |visitor: &Personal<Visitor>| {
-            visitor.get().map(Visitor::identity).or_else(|| Session::changed_by(recorded).map(Uuid::from))
+            visitor.get().map(Visitor::report_key).or_else(|| Session::changed_by(recorded).map(Uuid::from))
         };
         let deed = match &recorded.event {
             Event::ShareViewed { visitor, .. } => Deed::View(identity(visitor)?),

@@ -17,7 +17,7 @@ use utoipa_axum::routes;
 
 use crate::api::shares::{AsOfQuery, ShareOut};
 use crate::api::{Auth, List, Routes};
-use crate::app::audit::{ExposingLink, Exposure, Filter, LinkVisitor};
+use crate::app::audit::{ExposingLink, ExposingUrl, Exposure, Filter, LinkVisitor};
 use crate::audit::entry::Entry;
 use crate::audit::export::Format;
 use crate::http::extract::{Json, PageQuery, Paged, Path, Query, from_form};
@@ -171,6 +171,8 @@ struct ExposureOut {
     sha256: Option<events::Digest>,
     deleted: bool,
     links: Vec<ExposingLinkOut>,
+    /// Those of ioGates and FluidCloud that served whoever held them.
+    signed_urls: Vec<ExposingUrl>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -194,7 +196,7 @@ async fn file_exposure(
     Query(query): Query<AsOfQuery>,
 ) -> Result<Json<ExposureOut>> {
     let at = app.moment(&caller, "as_of", query.as_of.as_deref()).await?;
-    let Exposure { at, item, links } = app.exposure(&caller, id, at).await?;
+    let Exposure { at, item, links, signed_urls } = app.exposure(&caller, id, at).await?;
     let link = |ExposingLink { share, visitors, complete }| ExposingLinkOut {
         share: share.into(),
         visitors,
@@ -207,5 +209,6 @@ async fn file_exposure(
         sha256: item.blob.map(|blob| blob.sha256),
         deleted: item.deleted_at.is_some(),
         links: links.into_iter().map(link).collect(),
+        signed_urls,
     }))
 }

@@ -19,6 +19,7 @@ use crate::audit::export::sessions::{self, SessionRow};
 use crate::audit::export::{Format, bundle, csv, ocsf, push_json_line};
 use crate::audit::signer::Signed;
 use crate::audit::tree;
+use crate::log::attribution;
 use crate::log::read::{self, Order, Row};
 use crate::storage::zip::Packer;
 use crate::{Error, Result, clock};
@@ -192,7 +193,11 @@ impl App {
         });
         let files = found.iter().flat_map(|session| &session.files).map(|file| file.id).collect();
         let items = by_id(&mut db, tenant, files).await?;
-        Ok(Some(found.iter().map(|session| SessionRow::new(session, &items)).collect()))
+        let links = found.iter().map(|session| session.share_id).collect();
+        let mailed = attribution::Mailings::load(&mut db, tenant, links).await?;
+        Ok(Some(
+            found.iter().map(|session| SessionRow::of(session, mailed.of_session(session), &items)).collect(),
+        ))
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::net::IpAddr;
 
 use chrono::TimeDelta;
-use events::access::{SESSION_LIFETIME, Visitor};
+use events::access::{Attribution, Identity, SESSION_LIFETIME, Session, Visitor};
 use events::input::Email;
 use events::item::{Item, MAX_DEPTH};
 use events::share::{Kind, Share, Status};
@@ -15,8 +15,10 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::search::BATCH;
+use super::url_exposure::{self, ExposingUrl};
 use crate::app::{App, ShareView};
 use crate::audit::search::{self, Criterion, Scan};
+use crate::log::attribution;
 use crate::log::read::{self, Order};
 use crate::{Result, clock};
 
@@ -31,6 +33,8 @@ pub struct Exposure {
     pub item: Item,
     /// Newest first.
     pub links: Vec<ExposingLink>,
+    /// Those that served whoever held them, newest first.
+    pub signed_urls: Vec<ExposingUrl>,
 }
 
 pub struct ExposingLink {
@@ -42,10 +46,13 @@ pub struct ExposingLink {
     pub complete: bool,
 }
 
-/// One person, as the analytics count them. Their details are `null` once erased.
+/// One person, as far as the record can tell. Their details are `null` once erased.
 #[derive(serde::Serialize, utoipa::ToSchema)]
 pub struct LinkVisitor {
+    /// As they gave it. `identity` says how far it can be believed.
     pub email: Option<Email>,
+    #[serde(flatten)]
+    pub known: Attribution,
     #[schema(value_type = Option<String>)]
     pub ip: Option<IpAddr>,
     pub user_agent: Option<String>,
@@ -62,10 +69,10 @@ pub struct LinkVisitor {
 }
 
 /// A tenant's log as far as a moment.
-struct Past<'a> {
-    db: &'a mut PgConnection,
-    tenant: TenantId,
-    size: i64,
+pub(super) struct Past<'a> {
+    pub db: &'a mut PgConnection,
+    pub tenant: TenantId,
+    pub size: i64,
 }
 
 impl App {
@@ -100,7 +107,8 @@ impl App {
             }
         }
         links.sort_by_key(|link| -link.share.share.seq);
-        Ok(Exposure { at, item, links })
+        let signed_urls = url_exposure::at(&mut past, &item, is_attachment, at).await?;
+        Ok(Exposure { at, item, links, signed_urls })
     }
 }
 
@@ -128,8 +136,13 @@ impl<'a> Past<'a> {
     }
 
     async fn item(&mut self, id: ItemId) -> Result<Option<Item>> {
+        self.entity(id, &[]).await
+    }
+
+    /// Empty `types` means all.
+    pub async fn entity<E: Entity>(&mut self, id: E::Id, types: &[&str]) -> Result<Option<E>> {
         let past = Paging { limit: ALL, cursor: Some(self.size) };
-        let mut rows = read::stream(self.db, self.tenant, id.0, &[], Order::Desc, past).await?.rows;
+        let mut rows = read::stream(self.db, self.tenant, id.into(), types, Order::Desc, past).await?.rows;
         rows.reverse();
         fold(&rows)
     }
@@ -171,9 +184,10 @@ impl<'a> Past<'a> {
         let types = Criterion::Types(vec!["share.viewed", "share.previewed", "share.downloaded"]);
         let mut scan =
             Scan::new(self.tenant, 0..self.size, vec![Criterion::Names(share.0), types], Order::Desc);
-        let (mut people, mut complete) = (HashMap::<Option<Uuid>, LinkVisitor>::new(), false);
+        let (mut people, mut complete) = (People::default(), false);
         for _ in 0..MAX_ACCESSES / BATCH {
             let rows = scan.next(self.db, BATCH).await?;
+            let mut known = attribution::of_rows(self.db, self.tenant, &rows).await?;
             for row in &rows {
                 let recorded = row.recorded()?;
                 let of_item = u64::from(row.stored.body.contains(&item.to_string()));
@@ -183,10 +197,9 @@ impl<'a> Past<'a> {
                     Event::ShareDownloaded { visitor, .. } => (visitor.get(), [0, 0, of_item]),
                     _ => continue,
                 };
-                let session = events::access::Session::changed_by(&recorded).map(Uuid::from);
-                let person = people.entry(visitor.map(Visitor::identity).or(session));
-                let person = person.or_insert_with(|| LinkVisitor::last_seen(visitor, row.at));
-                person.first_at = row.at;
+                let session = Session::changed_by(&recorded).map(Uuid::from);
+                let person =
+                    people.seen(visitor, known.remove(&row.seq).unwrap_or_default(), session, row.at);
                 person.views += views;
                 person.previews += previews;
                 person.downloads += downloads;
@@ -196,16 +209,27 @@ impl<'a> Past<'a> {
                 break;
             }
         }
-        let mut people: Vec<_> = people.into_values().collect();
-        people.sort_by_key(|person| std::cmp::Reverse(person.last_at));
-        Ok((people, complete))
+        Ok((people.latest_first(), complete))
     }
 }
 
-impl LinkVisitor {
-    fn last_seen(visitor: Option<&Visitor>, at: Time) -> Self {
-        Self {
+/// Somebody who typed an email address is not taken for the one who proved it.
+#[derive(Default)]
+pub(super) struct People(HashMap<(Option<Uuid>, Identity, Option<Email>), LinkVisitor>);
+
+impl People {
+    /// Call for the newest access first. One who was erased is known only by their `session`.
+    pub fn seen(
+        &mut self,
+        visitor: Option<&Visitor>,
+        known: Attribution,
+        session: Option<Uuid>,
+        at: Time,
+    ) -> &mut LinkVisitor {
+        let key = (visitor.map(Visitor::report_key).or(session), known.identity, known.recipient.clone());
+        let person = self.0.entry(key).or_insert_with(|| LinkVisitor {
             email: visitor.and_then(|visitor| visitor.email.clone()),
+            known,
             ip: visitor.map(|visitor| visitor.ip),
             user_agent: visitor.map(|visitor| visitor.user_agent.clone()),
             first_at: at,
@@ -213,7 +237,15 @@ impl LinkVisitor {
             views: 0,
             previews: 0,
             downloads: 0,
-        }
+        });
+        person.first_at = at;
+        person
+    }
+
+    pub fn latest_first(self) -> Vec<LinkVisitor> {
+        let mut people: Vec<_> = self.0.into_values().collect();
+        people.sort_by_key(|person| std::cmp::Reverse(person.last_at));
+        people
     }
 }
 

@@ -6,6 +6,7 @@ mod history;
 mod holds;
 mod proofs;
 mod search;
+mod url_exposure;
 
 pub use erasure::Erasure;
 pub use export::Export;
@@ -13,6 +14,7 @@ pub use history::{ExposingLink, Exposure, LinkVisitor};
 pub(super) use holds::{check_deletion, check_move, check_not_held};
 pub use proofs::{Consistency, Inclusion};
 pub use search::Filter;
+pub use url_exposure::ExposingUrl;
 
 use futures_util::StreamExt;
 use futures_util::stream::{self, BoxStream};

@@ -77,7 +77,7 @@ impl App {
             return Err(Error::TooLarge { limit });
         }
         let _watched = match uploader {
-            Uploader::Guest(link, guest) => Some(self.transfers.watch(link, guest)),
+            Uploader::Guest(link, guest) => Some(self.transfers.watch_upload(link, guest)),
             Uploader::Member(_) => None,
         };
 

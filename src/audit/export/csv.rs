@@ -57,6 +57,9 @@ pub const EVENT_COLUMNS: &[Column<Entry>] = &[
     ("stream", |entry| Cell::plain(Some(entry.stream))),
     ("data", |entry| Cell::text(Some(&entry.data))),
     ("personal", |entry| Cell::text(serde_json::to_string(&entry.personal).ok())),
+    ("identity", |entry| Cell::plain(entry.visitor("identity"))),
+    ("recipient", |entry| Cell::text(entry.visitor("recipient"))),
+    ("forwarded", |entry| Cell::plain(entry.attribution().map(|known| known.forwarded))),
 ];
 
 fn actor(entry: &Entry, field: &str) -> Cell {

@@ -1,5 +1,6 @@
 //! Events in the Open Cybersecurity Schema Framework.
 
+use events::access::Identity;
 use events::{Actor, TenantId};
 use serde_json::{Value, json};
 
@@ -101,13 +102,25 @@ fn actor(entry: &Entry) -> Value {
             "session": key.map(|key| json!({ "credential_uid": key })),
         }),
         Actor::Visitor { session } => json!({
-            "user": { "name": entry.visitor("email").unwrap_or("visitor"), "email_addr": entry.visitor("email") },
+            "user": visitor(entry),
             "session": session.map(|session| json!({ "uid": session })),
         }),
         Actor::MailReader => json!({ "user": { "name": "mail reader" } }),
         Actor::Operator => json!({ "user": { "name": "operator" } }),
         Actor::System => json!({ "app_name": "Sharelog" }),
     }
+}
+
+/// A SIEM takes `email_addr` for who it was, so only a proved address goes there.
+fn visitor(entry: &Entry) -> Value {
+    let (identity, email) = (entry.attribution().unwrap_or_default().identity, entry.visitor("email"));
+    let name = match (identity, email, entry.visitor("recipient")) {
+        (Identity::Verified, Some(email), _) => email.to_owned(),
+        (Identity::Typed, Some(email), _) => format!("visitor who typed {email}"),
+        (Identity::RecipientLink, _, Some(recipient)) => format!("visitor by the link sent to {recipient}"),
+        _ => "visitor".to_owned(),
+    };
+    json!({ "name": name, "email_addr": email.filter(|_| identity == Identity::Verified) })
 }
 
 fn file(entry: &Entry) -> Value {

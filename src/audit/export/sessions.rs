@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::net::IpAddr;
 
-use events::access::Session;
+use events::access::{Attribution, Session};
 use events::input::Email;
 use events::item::Item;
 use events::{Digest, ItemId, SessionId, ShareId, Time};
@@ -28,6 +28,8 @@ pub struct SessionRow {
     downloads: u64,
     uploads: u64,
     files: Vec<Touched>,
+    #[serde(flatten)]
+    known: Attribution,
 }
 
 #[derive(Serialize)]
@@ -39,7 +41,13 @@ struct Touched {
 }
 
 impl SessionRow {
+    #[deprecated = "use of, which knows whom the link was mailed to"]
+    #[doc(hidden)]
     pub fn new(session: &Session, items: &HashMap<Uuid, Item>) -> Self {
+        Self::of(session, session.attribution(None), items)
+    }
+
+    pub fn of(session: &Session, known: Attribution, items: &HashMap<Uuid, Item>) -> Self {
         let visitor = session.visitor.get();
         let files = session.files.iter().map(|file| Touched {
             id: file.id,
@@ -61,6 +69,7 @@ impl SessionRow {
             downloads: session.downloads,
             uploads: session.uploads,
             files: files.collect(),
+            known,
         }
     }
 }
@@ -82,4 +91,7 @@ pub const COLUMNS: &[Column<SessionRow>] = &[
     ("files", |row| {
         Cell::Text(row.files.iter().filter_map(|file| file.name.as_deref()).collect::<Vec<_>>().join(" / "))
     }),
+    ("identity", |row| Cell::plain(Some(row.known.identity.name()))),
+    ("recipient", |row| Cell::text(row.known.recipient.as_ref())),
+    ("forwarded", |row| Cell::plain(Some(row.known.forwarded))),
 ];

@@ -1,7 +1,8 @@
 //! Files, their trash, and the quota.
 
-use axum::http::StatusCode;
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
+use events::access::Reason;
 use events::item::Item;
 use events::scan::{Quarantine, ScanStatus};
 use events::{Caller, ItemId, Rejection, Scope};
@@ -9,13 +10,13 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::folders::{Listing, relocate};
-use super::{Auth, Result};
+use super::{Auth, Result, credential};
 use crate::Error;
 use crate::app::{App, Fetch, ItemKind, Tree};
 use crate::compat::fields::{Fields, time};
-use crate::http::AppState;
 use crate::http::download::{self, Disposition};
 use crate::http::extract::{Json, Path, Query};
+use crate::http::{AppState, Peer};
 
 /// The names under which a file's metadata holds these two.
 pub const APP: &str = "source_app";
@@ -78,17 +79,36 @@ pub async fn purge(app: AppState, auth: Auth, Path(id): Path<ItemId>) -> Result<
     Ok(StatusCode::NO_CONTENT)
 }
 
-pub async fn download_url(app: AppState, auth: Auth, Path(id): Path<ItemId>) -> Result<Json<Value>> {
-    let permit = app.permit_read(&auth.within(Scope::FilesRead)?, id).await?;
-    Ok(Json(json!({ "url": blob_url(&app, &permit) })))
+pub async fn download_url(
+    app: AppState,
+    auth: Auth,
+    Path(id): Path<ItemId>,
+    peer: Peer,
+) -> Result<Json<Value>> {
+    let caller = auth.within(Scope::FilesRead)?;
+    Ok(Json(json!({ "url": blob_url(&app, &app.sign_url(&caller, peer.remote(), id).await?) })))
 }
 
 pub fn blob_url(app: &App, permit: &str) -> String {
     app.urls.absolute(format_args!("/api/v1/blobs/{permit}"))
 }
 
-pub async fn read(app: AppState, Path(permit): Path<String>, fetch: Fetch) -> Result<Response> {
-    Ok(download::respond(app.read_permitted(&permit, &fetch).await?, Disposition::Attachment))
+pub async fn read(
+    app: AppState,
+    Path(signed): Path<String>,
+    peer: Peer,
+    headers: HeaderMap,
+    fetch: Fetch,
+) -> Result<Response> {
+    let ended = || {
+        Error::from(Rejection::Forbidden("This URL is not valid, or no longer. Ask for a new one.".into()))
+    };
+    let reading =
+        app.reading_by_url(&signed, credential(&headers), peer.remote()).await?.ok_or_else(ended)?;
+    match app.read(reading, None, &fetch).await {
+        Err(Error::Refused { reason: Reason::Revoked | Reason::Expired, .. }) => Err(ended().into()),
+        read => Ok(download::respond(read?, Disposition::Attachment)),
+    }
 }
 
 pub async fn quota(app: AppState, auth: Auth) -> Result<Json<Value>> {

@@ -60,15 +60,18 @@ pub fn is_marked(headers: &HeaderMap) -> bool {
         || credentials::bearer(headers).is_some_and(|key| key.starts_with(FLUIDCLOUD_PREFIX))
 }
 
+fn credential(headers: &HeaderMap) -> Option<&str> {
+    headers.get(KEY_HEADER).and_then(|key| key.to_str().ok()).or_else(|| credentials::bearer(headers))
+}
+
 struct Auth(Caller);
 
 impl FromRequestParts<Arc<App>> for Auth {
     type Rejection = Fault;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-        let named = parts.headers.get(KEY_HEADER).and_then(|key| key.to_str().ok());
-        let key = named.or_else(|| credentials::bearer(&parts.headers));
-        let key = key.ok_or(Error::Unauthenticated("Send an API key in the header X-API-Key."))?;
+        let key = credential(&parts.headers)
+            .ok_or(Error::Unauthenticated("Send an API key in the header X-API-Key."))?;
         let auth = Self(app.authenticate_through(Origin::FluidCloud, key).await?);
         auth.count(app, CALLS)?;
         Ok(auth)

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::FromRequestParts;
-use axum::http::StatusCode;
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
 use events::access::{Door, Visitor};
 use events::input::{self, Email};
 use events::share::Origin;
@@ -29,11 +29,12 @@ use crate::{Error, Result};
 pub struct Holder {
     pub who: Who,
     pub token: String,
+    pub peer: Peer,
 }
 
 impl Holder {
     pub async fn of(app: &App, peer: Peer, token: &str) -> Result<Self> {
-        let (guest, token) = (peer.into_guest(Door::Page), token.trim().to_owned());
+        let (guest, token) = (peer.clone().into_guest(Door::Page), token.trim().to_owned());
         let sender = input::neighbourhood(guest.visitor.ip);
         let who = match app.link_of_token(&token, guest).await? {
             Some((link, guest)) => app.rate.check(rate::VISITOR, sender).map(|()| Who::Guest(link, guest))?,
@@ -48,7 +49,7 @@ impl Holder {
                 app.rate.check(rate::OWNER, caller.user).map(|()| Who::Member(caller))?
             }
         };
-        Ok(Self { who, token })
+        Ok(Self { who, token, peer })
     }
 
     pub fn tenant(&self) -> TenantId {
@@ -73,12 +74,15 @@ impl FromRequestParts<Arc<App>> for Holder {
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
         let peer = Peer::from_request_parts(parts, app).await?;
-        let older = || parts.headers.get("token")?.to_str().ok().filter(|token| !token.is_empty());
-        let token = credentials::bearer(&parts.headers).or_else(older);
-        let token = token
+        let token = credential(&parts.headers)
             .ok_or(Error::Unauthenticated("Send a token in the header \"Authorization: Bearer <token>\"."))?;
         Ok(Self::of(app, peer, token).await?)
     }
+}
+
+pub fn credential(headers: &HeaderMap) -> Option<&str> {
+    let older = || headers.get("token")?.to_str().ok().filter(|token| !token.is_empty());
+    credentials::bearer(headers).or_else(older)
 }
 
 /// JSON or either kind of form.

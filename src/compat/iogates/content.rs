@@ -1,45 +1,97 @@
 //! A file's bytes and pictures, at URLs that need no header.
 //!
-//! A URL carries its token, sealed and tied to one file. So it stops working when the token does.
+//! A user's is a signed URL. A share token's carries that token, sealed and tied to one file, so it stops
+//! working when the token does.
 
-use axum::http::header;
+use std::net::IpAddr;
+
+use axum::http::{HeaderMap, header};
 use axum::response::IntoResponse;
-use events::{ItemId, Rejection, Sealed};
+use events::access::Reason;
+use events::{ItemId, Rejection, Sealed, Time};
 use serde::Deserialize;
 
-use super::auth::Holder;
+use super::auth::{Holder, credential};
 use super::error::Answer;
 use super::files::find;
+use crate::app::signed_urls::LONG_LIFETIME;
 use crate::app::uploads::Uploader as Who;
-use crate::app::{App, Fetch, Look};
+use crate::app::{App, Fetch, Guest, Link, Look, Reading};
 use crate::http::download::{self, Disposition};
 use crate::http::extract::{Path, Query};
 use crate::http::{AppState, Peer};
 use crate::keyring::Purpose;
 use crate::storage::preview::Variant;
-use crate::{Result, clock};
+use crate::{Error, Result, clock};
 
 const URLS: Purpose = Purpose("iogates download url");
-/// An API key may never expire, and a URL that was made with it should.
-const LIFETIME_SECONDS: i64 = 7 * 24 * 3_600;
 
-pub fn secret(app: &App, token: &str, number: i64) -> String {
-    app.keyring.seal(URLS, &format!("{number} {} {token}", clock::now().timestamp() + LIFETIME_SECONDS)).0
+/// By what right a URL is fetched.
+enum Right {
+    Signed(Reading),
+    Link(Link, Guest, ItemId),
 }
 
-async fn open(app: &App, peer: Peer, (number, secret): (i64, String)) -> Result<(Who, ItemId)> {
-    let text = app.keyring.open(URLS, &Sealed(secret)).unwrap_or_default();
-    let token = text.strip_prefix(&format!("{number} ")).and_then(|rest| rest.split_once(' '));
-    let token = token.filter(|(end, _)| end.parse().is_ok_and(|end: i64| clock::now().timestamp() < end));
-    let holder = Holder::of(app, peer, token.ok_or(Rejection::NotFound("file"))?.1).await?;
-    let id = find(app, &holder, number).await?;
-    Ok((holder.who, id))
+/// The last part of a share token's URL.
+pub fn secret(app: &App, holder: &Holder, number: i64) -> String {
+    let (end, ip) = ((clock::now() + LONG_LIFETIME).timestamp(), holder.peer.visitor.ip);
+    app.keyring.seal(URLS, &format!("{number} {end} {} {ip}", holder.token)).0
 }
 
-pub async fn master(app: AppState, peer: Peer, fetch: Fetch, path: Result<Path<(i64, String)>>) -> Answer {
-    let download = match open(&app, peer, path?.0).await? {
-        (Who::Member(caller), id) => app.read_file(&caller, id, None, &fetch).await?,
-        (Who::Guest(link, guest), id) => app.download(&link, &guest, Some(id), &fetch).await?.0,
+/// The expiry, the token, and the IP address that asked for the URL. Release 0.1.0 left that last one out.
+fn unseal(app: &App, number: i64, secret: String) -> Option<(Time, String, Option<IpAddr>)> {
+    let text = app.keyring.open(URLS, &Sealed(secret)).ok()?;
+    let mut words = text.strip_prefix(&format!("{number} "))?.split(' ');
+    let end = Time::from_timestamp(words.next()?.parse().ok()?, 0).filter(|end| clock::now() < *end)?;
+    Some((end, words.next()?.to_owned(), words.next().and_then(|ip| ip.parse().ok())))
+}
+
+async fn open(app: &App, peer: Peer, headers: &HeaderMap, (number, secret): (i64, String)) -> Result<Right> {
+    let bearer = credential(headers);
+    if let Some(reading) = app.reading_by_url(&secret, bearer, peer.remote()).await? {
+        let named = app.item_numbered(reading.tenant(), number).await?;
+        return if named == Some(reading.file()) { Ok(Right::Signed(reading)) } else { Err(unknown()) };
+    }
+    let (end, token, asked_from) = unseal(app, number, secret).ok_or_else(unknown)?;
+    let holder = Holder::of(app, peer, &token).await?;
+    let file = find(app, &holder, number).await?;
+    match holder.who {
+        Who::Member(maker) => {
+            Ok(Right::Signed(app.reading_for(&maker, file, end, bearer, holder.peer.remote()).await?))
+        }
+        Who::Guest(link, mut guest) => {
+            let is_elsewhere = asked_from.is_some_and(|ip| ip != guest.visitor.ip);
+            // Passed on, the URL would be an open link, and its holder would pass for the recipient.
+            if is_elsewhere
+                && bearer != Some(&token)
+                && !app.tenant(link.tenant).await?.policy.allows_open_links()
+            {
+                (guest.session, guest.unlocked) = (None, None);
+            }
+            Ok(Right::Link(link, guest, file))
+        }
+    }
+}
+
+fn unknown() -> Error {
+    Rejection::NotFound("file").into()
+}
+
+/// To these clients, a user's URL that has expired is one that never was.
+fn unless_expired(error: Error) -> Error {
+    if matches!(error, Error::Refused { reason: Reason::Expired, .. }) { unknown() } else { error }
+}
+
+pub async fn master(
+    app: AppState,
+    peer: Peer,
+    headers: HeaderMap,
+    fetch: Fetch,
+    path: Result<Path<(i64, String)>>,
+) -> Answer {
+    let download = match open(&app, peer, &headers, path?.0).await? {
+        Right::Signed(reading) => app.read(reading, None, &fetch).await.map_err(unless_expired)?,
+        Right::Link(link, guest, id) => app.download(&link, &guest, Some(id), &fetch).await?.0,
     };
     Ok(download::respond(download, Disposition::Attachment))
 }
@@ -54,14 +106,17 @@ pub struct PictureQuery {
 pub async fn converted(
     app: AppState,
     peer: Peer,
+    headers: HeaderMap,
     path: Result<Path<(i64, String)>>,
     query: Result<Query<PictureQuery>>,
 ) -> Answer {
     let Query(PictureQuery { page, width, height }) = query?;
     let look = Look::Page(page.unwrap_or(1), Variant { width, height, ..Variant::default() });
-    let picture = match open(&app, peer, path?.0).await? {
-        (Who::Member(caller), id) => app.read_picture(&caller, id, &look.rendition()).await?,
-        (Who::Guest(link, guest), id) => app.preview(&link, &guest, Some(id), look).await?,
+    let picture = match open(&app, peer, &headers, path?.0).await? {
+        Right::Signed(reading) => {
+            app.read_as_picture(reading, &look.rendition()).await.map_err(unless_expired)?
+        }
+        Right::Link(link, guest, id) => app.preview(&link, &guest, Some(id), look).await?,
     };
     let headers = [
         (header::CONTENT_TYPE, picture.content_type),

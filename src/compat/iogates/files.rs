@@ -17,6 +17,7 @@ use super::auth::Holder;
 use super::error::Answer;
 use super::{content, stamp};
 use crate::Result;
+use crate::app::signed_urls::{LONG_LIFETIME, UrlSigner};
 use crate::app::uploads::Uploader as Who;
 use crate::app::{App, ItemKind};
 use crate::http::AppState;
@@ -25,13 +26,31 @@ use crate::storage::preview::Medium;
 
 /// Writes File objects for one token.
 pub struct Writer<'a> {
-    pub app: &'a App,
-    pub holder: &'a Holder,
+    app: &'a App,
+    holder: &'a Holder,
     /// Of a share token's link, as the gate has just seen them.
-    pub rules: Option<&'a Rules>,
+    rules: Option<&'a Rules>,
+    /// For a user's token, once the log says that it gets URLs.
+    signer: Option<UrlSigner<'a>>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    pub fn new(app: &'a App, holder: &'a Holder, rules: Option<&'a Rules>) -> Self {
+        Self { app, holder, rules, signer: None }
+    }
+
+    /// For writing these items. `are_all` says that they are all that a user has.
+    async fn with_urls(self, items: &[Item], are_all: bool) -> Result<Self> {
+        let files: Vec<_> = items.iter().filter(|item| !item.is_folder()).map(|file| file.id).collect();
+        let Holder { who: Who::Member(caller), peer, .. } = self.holder else { return Ok(self) };
+        if files.is_empty() {
+            return Ok(self);
+        }
+        let files = (!are_all).then_some(files);
+        let signer = self.app.issue_urls(caller, peer.remote(), files, LONG_LIFETIME).await?;
+        Ok(Self { signer: Some(signer), ..self })
+    }
+
     fn record(
         &self,
         number: i64,
@@ -68,7 +87,7 @@ impl Writer<'_> {
         self.record(file.number, parent, file.name.as_str(), &file.details, file.created_at)
     }
 
-    fn stored(&self, item: &Item, parent: Option<&Item>) -> Value {
+    fn stored(&self, item: &Item, parent: Option<&Item>) -> Result<Value> {
         let mut file = self.record(
             item.number,
             parent.map(|parent| parent.number),
@@ -78,7 +97,7 @@ impl Writer<'_> {
         );
         let Some(blob) = &item.blob else {
             file["type"] = "dir".into();
-            return file;
+            return Ok(file);
         };
         let sort = match blob.content_type.split('/').next() {
             Some("video") => "movie",
@@ -89,7 +108,10 @@ impl Writer<'_> {
         let master = is_attachment || self.rules.is_none_or(|rules| rules.kind == Kind::Download);
         let converted =
             Medium::of(&blob.content_type).is_some() && self.rules.is_none_or(Rules::shows_previews);
-        let secret = content::secret(self.app, &self.holder.token, item.number);
+        let secret = match &self.signer {
+            Some(signer) => signer.sign(item.id)?,
+            None => content::secret(self.app, self.holder, item.number),
+        };
         let url = |route| self.app.urls.absolute(format_args!("/download-{route}/{}/{secret}", item.number));
         file["type"] = item.details.category().unwrap_or(sort).into();
         file["size"] = blob.size.into();
@@ -97,7 +119,7 @@ impl Writer<'_> {
         file["converted"] = json!(converted.then(|| url("converted")));
         file["md5"] = json!(item.md5);
         file["Etag"] = item.version.into();
-        file
+        Ok(file)
     }
 }
 
@@ -108,11 +130,13 @@ pub async fn list(app: AppState, holder: Holder) -> Answer<Json<Value>> {
             app.browse_tree(link, guest).await.map(|(visit, tree)| (Some(visit), tree))?
         }
     };
-    let writer = Writer { app: &app, holder: &holder, rules: visit.as_ref().map(|visit| &visit.share.rules) };
+    let rules = visit.as_ref().map(|visit| &visit.share.rules);
+    let writer = Writer::new(&app, &holder, rules).with_urls(&tree, true).await?;
     let folders: HashMap<ItemId, &Item> =
         tree.iter().filter(|item| item.is_folder()).map(|item| (item.id, item)).collect();
     let folder = |id: Option<ItemId>| folders.get(&id?).copied();
-    let mut files: Vec<_> = tree.iter().map(|item| writer.stored(item, folder(item.parent_id))).collect();
+    let mut files: Vec<_> =
+        tree.iter().map(|item| writer.stored(item, folder(item.parent_id))).collect::<Result<_>>()?;
     for waiting in app.announcements(&holder.who).await? {
         let parent = folder(waiting.parent_id).map(|parent| parent.number);
         if parent.is_some() == waiting.parent_id.is_some() {
@@ -131,10 +155,10 @@ pub async fn get(app: AppState, holder: Holder, id: Result<Path<i64>>) -> Answer
         None => Some(find(&app, &holder, number).await?),
     };
     let (rules, lineage) = lineage(&app, &holder, id).await?;
-    let writer = Writer { app: &app, holder: &holder, rules: rules.as_ref() };
+    let writer = Writer::new(&app, &holder, rules.as_ref());
     Ok(Json(match waiting {
         Some(waiting) => writer.announced(&waiting, lineage.first().map(|parent| parent.number)),
-        None => writer.stored(&lineage[0], lineage.get(1)),
+        None => writer.with_urls(&lineage[..1], false).await?.stored(&lineage[0], lineage.get(1))?,
     }))
 }
 
@@ -190,10 +214,10 @@ pub async fn attachments(app: AppState, holder: Holder, id: Result<Path<i64>>) -
     if rules.as_ref().is_some_and(|rules| !rules.extras.attachments) {
         return Err(lacks("attachments").into());
     }
-    let writer = Writer { app: &app, holder: &holder, rules: rules.as_ref() };
-    Ok(Json(
-        json!({ "attachments": attachments.iter().map(|item| writer.stored(item, Some(&file))).collect::<Value>() }),
-    ))
+    let writer = Writer::new(&app, &holder, rules.as_ref()).with_urls(&attachments, false).await?;
+    let attachments: Value =
+        attachments.iter().map(|item| writer.stored(item, Some(&file))).collect::<Result<_>>()?;
+    Ok(Json(json!({ "attachments": attachments })))
 }
 
 fn remark(holder: &Holder, signed: &Signed) -> Value {

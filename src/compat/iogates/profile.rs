@@ -47,7 +47,8 @@ impl Account {
     /// A receiver has no account here, so their profile is their link's.
     pub fn receiver(&self, share: &Share, awaits_code: bool) -> Value {
         let email = share.mailing.as_ref().and_then(|mailing| mailing.recipient.get());
-        let name = email.map(|email| email.as_str()).or(share.rules.name.as_ref().map(|name| name.as_str()));
+        let own_name = share.rules.name.as_ref().filter(|_| !awaits_code);
+        let name = email.map(|email| email.as_str()).or(own_name.map(|name| name.as_str()));
         let status = match share {
             _ if share.is_withdrawn() => "Blocked",
             _ if share.is_expired(clock::now()) => "Inactive",

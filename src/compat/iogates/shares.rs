@@ -1,8 +1,9 @@
 //! The five share routes.
 
 use axum::http::StatusCode;
+use events::access::{Grant, Intent};
 use events::input::{self, Patch, TextList, patch};
-use events::share::{self, Extras, Kind, Rules, Share, ShareFields};
+use events::share::{self, Extras, Kind, Origin, Rules, Share, ShareFields};
 use events::{Caller, Rejection, ShareId, TenantId};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -17,6 +18,9 @@ use crate::app::{App, ItemKind, ShareView, new_id};
 use crate::http::AppState;
 use crate::http::extract::{Json, Path};
 use crate::{Result, clock};
+
+/// These clients expect a name, also before the link may tell its own.
+const LOCKED_NAME: &str = "Protected share";
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -190,8 +194,13 @@ pub async fn own(app: AppState, holder: Holder) -> Answer<Json<Value>> {
             Rejection::invalid("id", "is required with a user's token: ask for /api/share/{id}").into()
         );
     };
-    let is_in = app.check_may_know(link, guest).await?;
-    Ok(Json(describe(&app, link.tenant, &link.share, !is_in).await?))
+    let visit = app.attempt(link, guest, None, Intent::Describe).await?;
+    let is_in = visit.grant == Grant::Admitted;
+    let mut reply = describe(&app, link.tenant, &visit.share, !is_in).await?;
+    if !is_in {
+        reply["name"] = visit.cover(Origin::IoGates).name.unwrap_or(LOCKED_NAME).into();
+    }
+    Ok(Json(reply))
 }
 
 pub async fn delete(app: AppState, holder: Holder, id: Result<Path<i64>>) -> Answer<StatusCode> {

@@ -31,7 +31,7 @@ pub async fn answer(
     query: Result<Query<CodeIn>>,
     request: Request,
 ) -> Answer<Json<Value>> {
-    let Holder { who, token } = Holder::of(&app, peer, &token?.0).await?;
+    let Holder { who, token, .. } = Holder::of(&app, peer, &token?.0).await?;
     let (is_get, Query(query), body) =
         (request.method() != Method::POST, query?, fields::<CodeIn>(request).await?);
     let Some(code) = body.authcode.or(query.authcode) else {

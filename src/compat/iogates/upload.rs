@@ -80,7 +80,7 @@ async fn announce(app: &App, holder: &Holder, given: &[FileIn]) -> Result<Vec<Va
     let mut replies = Vec::with_capacity(files.len());
     for (announced, given) in app.announce(&holder.who, files).await?.iter().zip(given) {
         let (rules, parents) = lineage(app, holder, announced.parent_id).await?;
-        let writer = Writer { app, holder, rules: rules.as_ref() };
+        let writer = Writer::new(app, holder, rules.as_ref());
         let reply =
             replies.push_mut(writer.announced(announced, parents.first().map(|parent| parent.number)));
         reply["transfer_name"] = given.name.as_str().into();

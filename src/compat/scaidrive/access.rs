@@ -1,9 +1,9 @@
 //! The recipient's way in. The bytes then come from the native routes, for the same session token.
 
+use events::Rejection;
 use events::access::{Door, Grant, Intent, Opening, Reason};
 use events::input::{self, Email};
 use events::share::{Kind, Origin};
-use events::{Personal, Rejection};
 use serde_json::{Value, json};
 
 use super::ids::{self, Prefix};
@@ -22,7 +22,7 @@ pub async fn info(app: AppState, Path(token): Path<String>, peer: Peer) -> Resul
     let (share, mut info) = (&visit.share, offer(&visit));
     info["password_required"] = json!(share.password.is_some());
     info["requires_email_verification"] = json!(share.rules.asks_email());
-    info["custom_message"] = json!(share.rules.message.as_ref().and_then(Personal::get));
+    info["custom_message"] = json!(visit.cover(Origin::ScaiDrive).message);
     info["expires_at"] = json!(share.expires_at.map(time));
     Ok(Json(info))
 }
@@ -69,7 +69,7 @@ fn offer(visit: &Visit) -> Value {
     json!({
         "link_type": LinkType::of(rules),
         "resource_type": Prefix::of(visit.item()).noun,
-        "resource_name": rules.name.as_ref().unwrap_or(&visit.item().name).as_str(),
+        "resource_name": visit.cover(Origin::ScaiDrive).name,
         "allow_preview": rules.shows_previews(),
         "show_download_button": rules.kind == Kind::Download,
         "watermark_enabled": rules.watermark,

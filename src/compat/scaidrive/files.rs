@@ -13,10 +13,10 @@ use super::ids::{self, DRIVE, FILE, FOLDER, Prefix, TENANT, USER};
 use super::{Auth, Body, Fault, Query, Result};
 use crate::app::{App, Fetch, ItemKind, Namesake, Placement, Tree, new_id};
 use crate::compat::fields::{Fields, REQUIRED, time};
-use crate::http::AppState;
 use crate::http::download::{self, Disposition};
 use crate::http::extract::{Json, Path};
 use crate::http::multipart::Form;
+use crate::http::{AppState, Peer};
 
 pub async fn upload(
     app: AppState,
@@ -76,11 +76,12 @@ pub async fn content(
     Auth(caller): Auth,
     Path(id): Path<String>,
     Query(query): Query<Version>,
+    peer: Peer,
     fetch: Fetch,
 ) -> Result<Response> {
     let file = live(&app, &caller, FILE.read(&id)?, ItemKind::File).await?;
     Ok(download::respond(
-        app.read_file(&caller, file.id, query.version, &fetch).await?,
+        app.read(peer.reading(&caller, file.id), query.version, &fetch).await?,
         Disposition::Attachment,
     ))
 }

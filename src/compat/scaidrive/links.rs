@@ -159,14 +159,18 @@ pub async fn list(
 }
 
 pub async fn sessions(app: AppState, Auth(caller): Auth, Path(id): Path<String>) -> Result<Json<Value>> {
-    let sessions = app.share_sessions(&caller, LINK.read(&id)?, Paging::ALL).await?.page.rows;
+    let found = app.share_sessions(&caller, LINK.read(&id)?, Paging::ALL).await?;
+    let sessions = &found.page.rows;
     let session_out = |session: &Session| {
-        let visitor = session.visitor.get();
+        let (visitor, known) = (session.visitor.get(), found.attribution(session));
         json!({
             "id": SESSION.write(session.id),
             "ip_address": visitor.map(|visitor| visitor.ip),
             "user_agent": visitor.map(|visitor| &visitor.user_agent),
             "email": session.email(),
+            "identity": known.identity,
+            "recipient": known.recipient,
+            "forwarded": known.forwarded,
             "created_at": time(session.started_at),
             "view_count": session.views,
             "download_count": session.downloads,

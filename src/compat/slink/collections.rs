@@ -101,15 +101,15 @@ pub async fn remove(
     Ok(StatusCode::NO_CONTENT)
 }
 
-pub async fn get(app: AppState, public: Public, id: Result<Path<ItemId>>) -> Answer {
+pub async fn get(app: AppState, public: Public, uri: Uri, id: Result<Path<ItemId>>) -> Answer {
     let id = id?.0;
     match public.owner_of(&app, id).await? {
         Some(owner) => to_owner(&app, owner, id).await,
-        None => to_visitor(&app, &public, &app.link_to(id, None).await?).await,
+        None => to_visitor(&app, &public, &uri, &app.link_to(id, None).await?).await,
     }
 }
 
-pub async fn by_code(app: AppState, public: Public, code: Result<Path<String>>) -> Answer {
+pub async fn by_code(app: AppState, public: Public, uri: Uri, code: Result<Path<String>>) -> Answer {
     let code = code?.0;
     let link = app.link_of(Origin::Slink, &code).await?;
     let Target::Folder(id) = link.share.target else { return Err(Reason::NotFound.into()) };
@@ -119,7 +119,7 @@ pub async fn by_code(app: AppState, public: Public, code: Result<Path<String>>) 
             let verdict = public.peek(&app, &link, None).await.map(drop).into_response();
             Ok(public.page(&app, link, code, verdict).await)
         }
-        None => to_visitor(&app, &public, &link).await,
+        None => to_visitor(&app, &public, &uri, &link).await,
     }
 }
 
@@ -129,17 +129,19 @@ async fn to_owner(app: &App, owner: &Caller, id: ItemId) -> Answer {
     Ok((PRIVATE, Json(json!({ "data": data }))).into_response())
 }
 
-async fn to_visitor(app: &App, public: &Public, link: &Link) -> Answer {
-    let view = through(app, public, link, true).await?;
+/// The URLs outside `/api` are those that people paste, so there only a program's own call is a view.
+async fn to_visitor(app: &App, public: &Public, uri: &Uri, link: &Link) -> Answer {
+    check_is_collection(link)?;
+    let visit = match uri.path().starts_with("/api/") || public.asks_for_json() {
+        true => public.enter(app, link, true).await?,
+        false => public.peek(app, link, None).await?,
+    };
+    let view = app.size_up(link.tenant, visit.item().clone()).await?;
     Ok((PRIVATE, Json(json!({ "data": facts(&view) }))).into_response())
 }
 
-async fn through(app: &App, public: &Public, link: &Link, counts: bool) -> Answer<CollectionView> {
-    if matches!(link.share.target, Target::File(_)) {
-        return Err(Reason::NotFound.into());
-    }
-    let visit = public.enter(app, link, counts).await?;
-    Ok(app.size_up(link.tenant, visit.item().clone()).await?)
+fn check_is_collection(link: &Link) -> Result<()> {
+    if matches!(link.share.target, Target::File(_)) { Err(Reason::NotFound.into()) } else { Ok(()) }
 }
 
 pub async fn items(app: AppState, public: Public, id: Result<Path<ItemId>>, uri: Uri) -> Answer {
@@ -149,7 +151,9 @@ pub async fn items(app: AppState, public: Public, id: Result<Path<ItemId>>, uri:
         Some(owner) => (owner.tenant, app.collection(owner, id).await?),
         None => {
             let link = app.link_to(id, None).await?;
-            (link.tenant, through(&app, &public, &link, false).await?)
+            check_is_collection(&link)?;
+            let visit = public.enter(&app, &link, false).await?;
+            (link.tenant, app.size_up(link.tenant, visit.item().clone()).await?)
         }
     };
     let (page, members) =

@@ -25,7 +25,7 @@ use crate::{Error, Result, web};
 
 /// Whoever asks on a public route.
 pub struct Public {
-    guest: Guest,
+    peer: Peer,
     headers: HeaderMap,
     fetch: Fetch,
     /// A token that does not hold makes its sender a visitor like any other.
@@ -36,14 +36,14 @@ impl FromRequestParts<Arc<App>> for Public {
     type Rejection = Fault;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
-        let guest = Peer::from_request_parts(parts, app).await?.into_guest(Door::Direct);
-        app.rate.check(rate::VISITOR, events::input::neighbourhood(guest.visitor.ip))?;
+        let peer = Peer::from_request_parts(parts, app).await?;
+        app.rate.check(rate::VISITOR, events::input::neighbourhood(peer.visitor.ip))?;
         let Ok(fetch) = Fetch::from_request_parts(parts, app).await;
         let caller = match caller_of(app, &parts.headers).await {
             Err(Error::Unauthenticated(_)) => None,
             caller => Some(caller?),
         };
-        Ok(Self { guest, headers: parts.headers.clone(), fetch, caller })
+        Ok(Self { peer, headers: parts.headers.clone(), fetch, caller })
     }
 }
 
@@ -57,9 +57,13 @@ impl Public {
         }
     }
 
+    fn guest(&self) -> Guest {
+        self.peer.clone().into_guest(Door::Direct)
+    }
+
     fn guest_of(&self, app: &App, share: &Share) -> Guest {
         let proof = credentials::cookie(&self.headers, &cookie_name(share));
-        Guest { unlocked: proof.and_then(|token| app.proof_in(share, token)), ..self.guest.clone() }
+        Guest { unlocked: proof.and_then(|token| app.proof_in(share, token)), ..self.guest() }
     }
 
     /// Whether a person's browser asks for a page.
@@ -69,7 +73,7 @@ impl Public {
 
     /// The link's own page, which can ask for a password or a code, with the status of `instead`.
     pub async fn page(self, app: &Arc<App>, link: Link, code: String, instead: Response) -> Response {
-        (instead.status(), web::front_page(app, link, code, self.guest).await).into_response()
+        (instead.status(), web::front_page(app, link, code, self.guest()).await).into_response()
     }
 
     /// Passes the gate, and spends nothing.
@@ -79,13 +83,20 @@ impl Public {
             .map_err(Fault::at(link.share.id))
     }
 
-    /// With `counts`, this is a view even for a visitor who is in already. A HEAD or a range never is.
+    /// Whether a program asks, by name, for what the API answers. A chat preview takes anything.
+    pub fn asks_for_json(&self) -> bool {
+        self.headers
+            .get(header::ACCEPT)
+            .and_then(|accept| accept.to_str().ok())
+            .is_some_and(|accept| accept.contains("json"))
+    }
+
+    /// Opens a collection. With `counts`, this is a view even for a visitor who is in already. A HEAD never is.
     pub async fn enter(&self, app: &App, link: &Link, counts: bool) -> Answer<Visit> {
         if self.fetch.headers_only {
             return self.peek(app, link, None).await;
         }
-        let always_a_view = counts && self.fetch.conditions.range.is_none();
-        let intent = Intent::Open(Opening { always_a_view, ..Opening::default() });
+        let intent = Intent::Open(Opening { always_a_view: counts, ..Opening::default() });
         app.attempt(link, &self.guest_of(app, &link.share), None, intent)
             .await
             .map_err(Fault::at(link.share.id))
@@ -93,37 +104,26 @@ impl Public {
 
     async fn as_owner(&self, app: &App, caller: &Caller, id: ItemId, look: Option<Look>) -> Answer {
         let image = app.item(caller, id, ItemKind::File).await?;
+        let reading = self.peer.reading(caller, id);
         Ok(match look.filter(|_| can_be_drawn(&image)) {
-            Some(look) => picture(app.read_picture(caller, id, &look.rendition()).await?),
-            None => {
-                download::respond(app.read_file(caller, id, None, &self.fetch).await?, Disposition::Inline)
-            }
+            Some(look) => picture(app.read_as_picture(reading, &look.rendition()).await?),
+            None => download::respond(app.read(reading, None, &self.fetch).await?, Disposition::Inline),
         })
     }
 
     /// `image` is one of a collection, or `None` for the link's own.
     async fn as_visitor(&self, app: &App, link: &Link, image: Option<ItemId>, look: Option<Look>) -> Answer {
         let (guest, refused) = (self.guest_of(app, &link.share), Fault::at(link.share.id));
-        if !matches!(look, Some(Look::Thumbnail)) {
-            // No view is spent on a request whose picture would then be withheld.
-            let asking = match look {
-                Some(_) => Intent::Preview { page: 1, thumbnail: false, rendered: None },
-                None => Intent::Download {
-                    zip: None,
-                    conditions: Default::default(),
-                    headers_only: true,
-                    can_wait: false,
-                },
-            };
-            app.attempt(link, &guest, image, asking).await.map_err(&refused)?;
-            self.enter(app, link, image.is_none()).await?;
-        }
         let Some(look) = look else {
             let (download, _) = app.download(link, &guest, image, &self.fetch).await.map_err(refused)?;
             return Ok(download::respond(download, Disposition::Inline));
         };
         if self.fetch.headers_only {
-            return self.peek(app, link, image).await.map(|_| StatusCode::OK.into_response());
+            let thumbnail = matches!(look, Look::Thumbnail);
+            let asked = app
+                .attempt(link, &guest, image, Intent::Preview { page: 1, thumbnail, rendered: None })
+                .await;
+            return asked.map(|_| StatusCode::OK.into_response()).map_err(refused);
         }
         Ok(picture(app.preview(link, &guest, image, look).await.map_err(refused)?))
     }
@@ -200,7 +200,7 @@ pub async fn unlock(
     body: Result<Json<PasswordIn>>,
 ) -> Answer {
     let link = app.link_with_id(id?.0).await?;
-    let guest = Guest { password: body.map_err(Fault::malformed)?.0.password, ..public.guest };
+    let guest = Guest { password: body.map_err(Fault::malformed)?.0.password, ..public.guest() };
     let unlocked =
         app.unlock(&link, &guest).await.map_err(|error| match Fault::at(link.share.id)(error) {
             Fault::Locked(_) => Fault::WrongPassword,

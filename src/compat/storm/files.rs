@@ -15,10 +15,10 @@ use super::{Fault, OWN_DOWNLOADS, Result, UPLOADS, content_type, time};
 use crate::Error;
 use crate::app::{App, Download, Fetch, ItemKind, Namesake, Placement, new_id};
 use crate::compat::fields::REQUIRED;
-use crate::http::AppState;
 use crate::http::download::{self, Disposition};
 use crate::http::extract::{Json, Path, from_form};
 use crate::http::multipart::Form;
+use crate::http::{AppState, Peer};
 
 const USUAL_LIMIT: usize = 50;
 const MAX_LIMIT: usize = 200;
@@ -28,6 +28,7 @@ pub async fn act(
     app: AppState,
     Auth(caller): Auth,
     path: crate::Result<Path<String>>,
+    peer: Peer,
     fetch: Fetch,
     request: Request,
 ) -> Result<Response> {
@@ -46,7 +47,7 @@ pub async fn act(
         ("GET" | "HEAD", Some("download")) => {
             app.rate.check(OWN_DOWNLOADS, caller.user)?;
             let file = file_at(&app, &caller, Scope::FilesRead, &steps).await?;
-            attachment(app.read_file(&caller, file.id, None, &fetch).await?)
+            attachment(app.read(peer.reading(&caller, file.id), None, &fetch).await?)
         }
         ("DELETE", Some("delete")) => {
             let file = file_at(&app, &caller, Scope::FilesWrite, &steps).await?;

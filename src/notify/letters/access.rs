@@ -2,23 +2,23 @@
 
 use std::collections::HashMap;
 
-use events::access::{Content, Reason, Session, Visitor};
+use events::access::{Attribution, Content, Identity, Reason, Visitor};
 use events::item::Item;
-use events::{Actor, Event, ItemId, Personal, Recorded};
+use events::{Event, ItemId, Personal, Recorded};
 use projections::Key;
 
 use super::Desk;
 use crate::app::reports::device;
-use crate::log::read;
+use crate::log::{attribution, read};
 use crate::notify::gather::load;
 use crate::{Result, format};
 
-/// Some events, with the files and access sessions that they name.
+/// Some events, with the files that they name, and how well their visitors are known.
 pub struct Accounts<'a> {
     desk: &'a Desk<'a>,
     events: HashMap<i64, Recorded>,
     items: HashMap<Key, Item>,
-    sessions: HashMap<Key, Session>,
+    known: HashMap<i64, Attribution>,
 }
 
 pub struct Access {
@@ -34,15 +34,14 @@ impl<'a> Accounts<'a> {
     /// `targets` are further items whose names are needed.
     pub async fn read(desk: &'a Desk<'a>, seqs: &[i64], targets: Vec<ItemId>) -> Result<Self> {
         let (tenant, mut db) = (desk.tenant.id, desk.app.log.db().await?);
-        let events = read::recorded(&read::numbered(&mut db, tenant, seqs).await?)?;
+        let rows = read::numbered(&mut db, tenant, seqs).await?;
+        let events = read::recorded(&rows)?;
         let items = events.iter().filter_map(|recorded| item_of(&recorded.event)).chain(targets);
         let items = items.map(|id| (tenant, id.0)).collect();
-        let with_address = events.iter().filter(|recorded| email_was_given(&recorded.event));
-        let sessions = with_address.filter_map(session_of).collect();
         Ok(Self {
             desk,
             items: load(&mut db, items).await?,
-            sessions: load(&mut db, sessions).await?,
+            known: attribution::of_rows(&mut db, tenant, &rows).await?,
             events: events.into_iter().map(|recorded| (recorded.seq, recorded)).collect(),
         })
     }
@@ -67,19 +66,16 @@ impl<'a> Accounts<'a> {
             _ => return None,
         };
         let visitor = visitor_of(&recorded.event).and_then(Personal::get);
-        let email = visitor.and_then(|visitor| visitor.email.as_ref());
-        let session = session_of(recorded).and_then(|key| self.sessions.get(&key));
-        let who = match (email, visitor) {
-            (Some(email), _) if session.is_some_and(|session| session.admission.email_verified) => {
-                email.to_string()
-            }
-            (Some(email), _) => format!("{email} (unconfirmed)"),
-            (None, Some(visitor)) => format!("Someone at {}", visitor.ip),
-            (None, None) => "Someone".to_owned(),
+        let named = visitor.zip(self.known.get(&seq)).and_then(|(visitor, known)| who(visitor, known));
+        let ip = visitor.map(|visitor| visitor.ip.to_string());
+        let (who, ip) = match (named, ip) {
+            (Some(who), ip) => (who, ip),
+            (None, Some(ip)) => (format!("Someone at {ip}"), None),
+            (None, None) => ("Someone".to_owned(), None),
         };
         let detail = [
             Some(self.desk.time(recorded.at)),
-            email.and(visitor).map(|visitor| visitor.ip.to_string()),
+            ip,
             visitor.and_then(|visitor| device(&visitor.user_agent)),
             size.map(format::size),
         ];
@@ -142,11 +138,13 @@ fn visitor_of(event: &Event) -> Option<&Personal<Visitor>> {
     }
 }
 
-fn email_was_given(event: &Event) -> bool {
-    visitor_of(event).and_then(Personal::get).is_some_and(|visitor| visitor.email.is_some())
-}
-
-fn session_of(recorded: &Recorded) -> Option<Key> {
-    let Actor::Visitor { session } = recorded.actor else { return None };
-    Some((recorded.tenant, session?.0))
+/// `None` if nothing is known of the visitor but where they came from.
+fn who(visitor: &Visitor, known: &Attribution) -> Option<String> {
+    Some(match (known.identity, &visitor.email, known.forwarded) {
+        (Identity::Verified, Some(email), false) => email.to_string(),
+        (Identity::Verified, Some(email), true) => format!("{email} (by a forwarded link)"),
+        (Identity::Typed, Some(email), false) => format!("{email} (unconfirmed)"),
+        (Identity::Typed, Some(email), true) => format!("{email} (unconfirmed, by a forwarded link)"),
+        _ => format!("Someone with the link sent to {}", known.recipient.as_ref()?),
+    })
 }

@@ -3,9 +3,9 @@
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use events::Personal;
-use events::access::Grant;
+use events::access::{Cover, Grant};
 use events::item::Item;
-use events::share::{Kind, Rules};
+use events::share::{Kind, Origin, Rules};
 use projections::Page;
 use serde_json::{Value, json};
 
@@ -27,10 +27,8 @@ pub fn landing(call: &Call, visit: &Visit) -> Response {
         "verify_url": rules.require_email.then(|| call.url("/verify")),
         "session_token": call.session_token().filter(|_| visit.grant == Grant::CodeSent),
     });
-    if !share.is_locked() {
-        body["name"] = pages::title(visit).into();
-        body["message"] = rules.message.as_ref().map(Personal::as_str).into();
-        body["size"] = visit.item().blob.as_ref().map(|blob| blob.size).into();
+    if let Cover { name: Some(name), message, size } = visit.cover(Origin::Native) {
+        (body["name"], body["message"], body["size"]) = (name.into(), message.into(), size.into());
     }
     respond(body)
 }

@@ -145,7 +145,7 @@ async fn users_text_stays_text_in_every_format() {
         (&json!(name), &json!("203.0.113.7"))
     );
     assert_eq!(download["file"]["hashes"][0]["value"], events::Digest::of("a").to_string());
-    assert_eq!(download["actor"]["user"]["email_addr"], "+pat@example.com");
+    assert_eq!(download["actor"]["user"], json!({ "name": "visitor who typed +pat@example.com" }));
 }
 
 struct Feed {

@@ -78,3 +78,25 @@ async fn an_edit_saves_only_what_was_touched() {
         json!(["Plan", ["203.0.113.0/24"], 9, "c", true, "2099-06-30T03:00:07Z"])
     );
 }
+
+#[tokio::test]
+async fn a_new_link_gets_a_grace_period_and_opens_only_for_its_recipient() {
+    let server = Server::start().await;
+    let admin = server.tenant("acme").await;
+    let (file, tab) = (admin.upload("plan.txt", "text").await, Tab::of(&server, &admin).await);
+    let form = tab.page(&format!("/console/shares/new?item={file}")).await;
+    assert_eq!(field(&form, "download_grace"), "120");
+    for (recipients, grace, wanted) in
+        [("kim@example.org", "120", json!([true, true, 120])), ("", "0", json!([false, false, 0]))]
+    {
+        let fields = [
+            ("item", &*file),
+            ("recipients", recipients),
+            ("only_recipient", "on"),
+            ("download_grace", grace),
+        ];
+        tab.submit("/console/shares/new", &fields).await.expect(303);
+        let share = &admin.list("/v1/shares").await[0];
+        assert_eq!(json!([share["only_recipient"], share["require_email"], share["download_grace"]]), wanted);
+    }
+}

@@ -85,7 +85,7 @@ async fn a_mailed_code_proves_an_address_and_cannot_flood_it() {
         let stranger = server.visitor().at(&format!("203.0.113.{n}"));
         statuses.push(stranger.open(&share, json!({ "email": format!("Pat+{n}@example.com") })).await.status);
     }
-    assert_eq!(statuses, [202, 202, 202, 202, 429, 429]);
+    assert_eq!(statuses, [202, 202, 202, 202, 202, 429]);
 }
 
 #[tokio::test]

@@ -1,13 +1,14 @@
 //! A link's rules, or who could reach a file, at a moment in the past.
 
 use axum::response::Response;
+use events::access::Visitor;
 use events::{ItemId, Rejection, Scope, ShareId, Time, input};
 use maud::{Markup, html};
 use projections::{Paging, shares};
 
 use super::page;
 use crate::app::ShareView;
-use crate::app::audit::{ExposingLink, LinkVisitor};
+use crate::app::audit::{ExposingLink, ExposingUrl, LinkVisitor};
 use crate::web::console::desk::Desk;
 use crate::web::console::form::Form;
 use crate::web::console::shares::summary;
@@ -123,7 +124,8 @@ fn state(desk: &Desk, view: &ShareView) -> Markup {
 
 async fn file(desk: &Desk, id: ItemId, at: Time) -> Result<Markup> {
     let exposure = desk.app.exposure(&desk.caller, id, Some(at)).await?;
-    let (item, links) = (&exposure.item, &exposure.links);
+    let (item, links, urls) = (&exposure.item, &exposure.links, &exposure.signed_urls);
+    let names = desk.names(urls.iter().map(|url| url.user_id).collect()).await?;
     let hold = format!("{}_id={id}", if item.is_folder() { "folder" } else { "file" });
     let verdict = html! {
         p.padded.named {
@@ -131,8 +133,14 @@ async fn file(desk: &Desk, id: ItemId, at: Time) -> Result<Markup> {
             span {
                 strong { bdi { (item.name.as_str()) } }
                 @if item.deleted_at.is_some() { " had been deleted." }
-                @else if links.is_empty() { " could be reached through no link." }
-                @else { " could be reached through " (format::count(links.len() as u64, "link")) "." }
+                @else {
+                    " could be reached through "
+                    @if links.is_empty() { "no link" } @else { (format::count(links.len() as u64, "link")) }
+                    @if !urls.is_empty() {
+                        ", and by " (format::count(urls.iter().map(|url| url.count).sum(), "signed URL"))
+                    }
+                    "."
+                }
             }
         }
     };
@@ -140,7 +148,36 @@ async fn file(desk: &Desk, id: ItemId, at: Time) -> Result<Markup> {
     Ok(html! {
         (ui::section(&title, actions(desk, format!("file_id={id}"), hold), verdict))
         @for link in links { div.card { (state(desk, &link.share)) (visitors(desk, link, item.is_folder())) } }
+        @for url in urls { div.card { (signed_url(desk, names.of(url.user_id), url)) } }
     })
+}
+
+fn signed_url(desk: &Desk, maker: &str, url: &ExposingUrl) -> Markup {
+    let rows = html! {
+        @for visitor in url.visitors.iter().take(VISITORS_SHOWN) {
+            tr {
+                td.lead { (who(visitor)) }
+                (ui::figure("Reads", visitor.downloads))
+                td.muted { (desk.time(visitor.last_at)) }
+            }
+        }
+    };
+    html! {
+        p.padded {
+            strong { (format::count(url.count, "signed URL")) } " that " bdi { (maker) } " asked for, since "
+            (desk.time(url.first_issued_at)) ". Whoever held one could read the file until "
+            (desk.time(url.last_expires_at)) "."
+        }
+        @if !url.visitors.is_empty() { (ui::table(&["Used by", "#Reads", "Last seen"], rows)) }
+    }
+}
+
+fn who(LinkVisitor { email, ip, user_agent, known, .. }: &LinkVisitor) -> Markup {
+    let seen = ip.map(|ip| Visitor {
+        email: email.clone(),
+        ..Visitor::new(ip, user_agent.as_deref().unwrap_or_default())
+    });
+    story::visitor(seen.as_ref(), known)
 }
 
 fn visitors(
@@ -150,14 +187,9 @@ fn visitors(
 ) -> Markup {
     let uses = if of_folder { &["#Zips"][..] } else { &["#Previews", "#Downloads"] };
     let row = |visitor: &LinkVisitor| {
-        let seen = visitor.ip.map(|ip| events::access::Visitor {
-            email: visitor.email.clone(),
-            ip,
-            user_agent: visitor.user_agent.clone().unwrap_or_default(),
-        });
         html! {
             tr {
-                td.lead { (story::visitor(seen.as_ref())) }
+                td.lead { (who(visitor)) }
                 (ui::figure("Views", visitor.views))
                 @if !of_folder { (ui::figure("Previews", visitor.previews)) }
                 (ui::figure(if of_folder { "Zips" } else { "Downloads" }, visitor.downloads))

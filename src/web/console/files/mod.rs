@@ -16,7 +16,7 @@ use crate::app::uploads::Uploader;
 use crate::http::download::{Disposition, respond};
 use crate::http::extract::Path;
 use crate::http::tus::Endpoint;
-use crate::http::{AppState, Router};
+use crate::http::{AppState, Peer, Router};
 
 pub fn routes() -> Router {
     Router::new()
@@ -37,8 +37,8 @@ pub fn folder_route(folder: Option<ItemId>) -> String {
     folder.map_or_else(|| "/files".to_owned(), |id| format!("/files?folder={id}"))
 }
 
-async fn download(desk: Desk, Path(id): Path<ItemId>, fetch: Fetch) -> Result<Response> {
-    Ok(respond(desk.app.read_file(&desk.caller, id, None, &fetch).await?, Disposition::Attachment))
+async fn download(desk: Desk, Path(id): Path<ItemId>, peer: Peer, fetch: Fetch) -> Result<Response> {
+    Ok(respond(desk.app.read(peer.reading(&desk.caller, id), None, &fetch).await?, Disposition::Attachment))
 }
 
 async fn upload(app: AppState, name: Option<String>, request: Request) -> Response {

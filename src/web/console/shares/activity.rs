@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use axum::response::Response;
-use events::access::{FileActivity, Session};
+use events::access::{Attribution, FileActivity, Session};
 use events::item::Item;
 use events::stored::Readable;
 use events::{ItemId, ShareId};
@@ -14,7 +14,7 @@ use crate::app::reports::Sessions;
 use crate::http::extract::{Paged, Path};
 use crate::log::read::Order;
 use crate::web::console::desk::Desk;
-use crate::web::console::ui::{self, Tone, icons, story};
+use crate::web::console::ui::{self, icons, story};
 use crate::{Result, format};
 
 const FILES_SHOWN: usize = 4;
@@ -46,7 +46,8 @@ pub fn latest_sessions(desk: &Desk, found: &Sessions) -> Markup {
     sessions(desk, found, FILES_SHOWN)
 }
 
-fn sessions(desk: &Desk, Sessions { page, items }: &Sessions, files_shown: usize) -> Markup {
+fn sessions(desk: &Desk, found: &Sessions, files_shown: usize) -> Markup {
+    let Sessions { page, items, .. } = found;
     if page.rows.is_empty() {
         return ui::empty(
             icons::EYE,
@@ -57,7 +58,7 @@ fn sessions(desk: &Desk, Sessions { page, items }: &Sessions, files_shown: usize
     let rows = html! {
         @for session in &page.rows {
             tr {
-                td.lead { (who(session)) }
+                td.lead { (who(session, &found.attribution(session))) }
                 td { (desk.time(session.started_at)) span.hint { (stay(session)) } }
                 td.whole {
                     @for file in session.files.iter().rev().take(files_shown) { (touched(file, items)) }
@@ -72,21 +73,11 @@ fn sessions(desk: &Desk, Sessions { page, items }: &Sessions, files_shown: usize
     ui::table(&["Who", "When", "Files"], rows)
 }
 
-fn who(session: &Session) -> Markup {
-    let Some(visitor) = session.visitor.get() else { return story::visitor(None) };
+fn who(session: &Session, known: &Attribution) -> Markup {
     html! {
-        @if let Some(email) = &visitor.email {
-            strong { bdi { (email) } } " "
-            @if session.admission.email_verified {
-                (ui::badge(Tone::Good, "Verified"))
-            } @else {
-                span.muted.small { "(unverified)" }
-            }
-        } @else {
-            strong { "Anonymous" }
-        }
-        span.hint title=(visitor.user_agent) {
-            (visitor.ip) " · " (story::device_of(&visitor.user_agent))
+        (story::visitor(session.visitor.get(), known))
+        span.hint {
+            "Session " (session.id.mark())
             @if session.admission.terms_sha256.is_some() { " · Accepted the terms" }
         }
     }

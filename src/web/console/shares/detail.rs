@@ -89,7 +89,8 @@ pub async fn show(desk: Desk, Path(id): Path<ShareId>, query: Form) -> Result<Re
 
 fn head(desk: &Desk, view: &ShareView, owner: &str) -> Markup {
     let (target, id) = (&view.target, view.share.id);
-    let is_changeable = desk.may(Scope::SharesWrite) && view.status != Status::Revoked;
+    let is_revocable = desk.may(Scope::SharesWrite) && view.status != Status::Revoked;
+    let is_changeable = is_revocable && desk.caller.sees(view.share.owner_id);
     let (command, label) = match view.status {
         Status::Draft => ("publish", "Publish"),
         Status::Disabled => ("enable", "Enable"),
@@ -102,6 +103,8 @@ fn head(desk: &Desk, view: &ShareView, owner: &str) -> Markup {
         @if is_changeable {
             (desk.opener(format_args!("/shares/{id}/edit"), "Edit"))
             (desk.command(format_args!("/shares/{id}/switch/{command}"), label))
+        }
+        @if is_revocable {
             a.button.danger href=(desk.href(format_args!("/shares/revoke?ids={id}"))) data-dialog { "Revoke" }
         }
     };

@@ -59,7 +59,8 @@ async fn make(desk: &Desk, form: &Form) -> Result<Vec<ShareView>> {
     let Desk { app, caller, .. } = desk;
     let item = app.item(caller, form.required("item")?, ItemKind::Either).await?;
     let (folder_id, file_id) = if item.is_folder() { (Some(item.id), None) } else { (None, Some(item.id)) };
-    let fields = ShareFields { file_id, folder_id, ..fields::read(form)? };
+    let mut fields = ShareFields { file_id, folder_id, ..fields::read(form)? };
+    fields.download_grace = fields.download_grace.map(|given| given.or(Some(fields::USUAL_GRACE_SECONDS)));
     match form.given("recipients") {
         Some(_) => app.send_share(caller, fields, &form.list("recipients"), form.given("subject")).await,
         None => Ok(vec![app.create_share(caller, fields).await?]),
@@ -157,6 +158,14 @@ impl Editor<'_> {
             (self.form.field("recipients", "Recipients").area()
                 .hint("Email addresses, with commas or new lines between them."))
             (self.form.field("subject", "Subject"))
+            (self.only_recipient())
+        }
+    }
+
+    fn only_recipient(&self) -> Markup {
+        html! {
+            (self.form.field("only_recipient", "Only the recipient can open it").tick()
+                .hint("They must enter a code that is mailed to them, so a forwarded link opens for nobody else."))
         }
     }
 
@@ -167,6 +176,7 @@ impl Editor<'_> {
                 .hint("Addresses, or whole domains such as @example.com."))
             (form.field("require_email", "Verify the visitor's address").tick()
                 .hint("They must enter a code that is mailed to them. Otherwise their word is taken."))
+            @if self.share.is_some_and(|share| share.mailing.is_some()) { (self.only_recipient()) }
             (form.field("allowed_ips", "Allowed networks").area()
                 .hint("IP addresses, or ranges such as 203.0.113.0/24."))
             (form.field("terms", "Terms to accept").area())
@@ -179,6 +189,10 @@ impl Editor<'_> {
             div.pair {
                 (number("max_views", "Views"))
                 div.if-download { (number("max_downloads", "Downloads")) }
+                div.if-download {
+                    (self.form.field("download_grace", "Seconds in which to repeat a download")
+                        .hint("Phones often ask twice. The repeat is not counted. 0 to 600."))
+                }
                 div.if-upload { (number("max_files", "Files")) }
                 div.if-upload { (number("max_file_size", "Size of a file, in MB")) }
                 div.if-upload {
@@ -213,7 +227,7 @@ impl Editor<'_> {
             div.if-download { (form.field("allow_preview", "Show previews").tick()) }
             div.if-view {
                 (form.field("watermark", "Watermark").tick()
-                    .hint("Draws the visitor and the time into every page."))
+                    .hint("Draws the visitor, the time and their session into every page."))
             }
             @if self.share.is_none() {
                 (form.field("draft", "Keep as a draft").tick().hint("It opens to nobody until you publish it."))

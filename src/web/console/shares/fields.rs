@@ -12,6 +12,8 @@ use crate::web::console::form::Form;
 use crate::web::console::ui::{expiry, name_of};
 
 const USUAL_DAYS: u32 = 7;
+/// Long enough for a phone's browser to hand a download to another program.
+pub const USUAL_GRACE_SECONDS: u64 = 120;
 const MEGABYTE: f64 = 1e6;
 
 /// The form of a new link: it expires, and asks of visitors what the policy demands.
@@ -24,6 +26,8 @@ pub fn defaults(policy: &Policy, owner: &User) -> Form {
         .with_tick("require_email", policy.demands_verified_email())
         .with_lines("allowed_emails", policy.allowed_domains.iter().map(|rule| rule.as_str()))
         .with_tick("allow_preview", true)
+        .with_tick("only_recipient", true)
+        .with("download_grace", USUAL_GRACE_SECONDS)
         .with("notices", "usual")
         .with_each("notify", topics::ticked(owner.notices.page_links))
 }
@@ -57,6 +61,8 @@ pub fn of(view: &ShareView) -> Form {
             rules.allowed_emails.iter().filter_map(Personal::get).map(|rule| rule.as_str()),
         )
         .with_tick("require_email", rules.require_email)
+        .with_tick("only_recipient", rules.only_recipient)
+        .with("download_grace", rules.download_grace.unwrap_or(0))
         .with_tick("watermark", rules.watermark)
         .with_tick("allow_preview", !rules.hide_previews)
         .with_each("notify", topics::ticked(rules.notify.topics))
@@ -74,6 +80,9 @@ pub fn read(form: &Form) -> Result<ShareFields, Rejection> {
         true => form.count(name).map(|count| touched(form, name, count)),
         false => Ok(None),
     };
+    // On a new link the box starts ticked, and means nothing without recipients. It turns the code on.
+    let is_personal =
+        form.ticked("only_recipient") && (form.given("item").is_none() || form.given("recipients").is_some());
     let is_watermarked = kind == Kind::View && form.ticked("watermark");
     Ok(ShareFields {
         kind: form.changed("kind").then_some(kind),
@@ -91,6 +100,12 @@ pub fn read(form: &Form) -> Result<ShareFields, Rejection> {
         terms: text("terms"),
         max_views: count("max_views", true)?,
         max_downloads: count("max_downloads", kind == Kind::Download)?,
+        download_grace: if kind == Kind::Download {
+            touched(form, "download_grace", grace(form)?)
+        } else {
+            None
+        },
+        only_recipient: touched(form, "only_recipient", Some(is_personal)),
         max_files: count("max_files", is_upload)?,
         max_file_size: if is_upload {
             touched(form, "max_file_size", form.bytes("max_file_size", MEGABYTE)?)
@@ -100,13 +115,19 @@ pub fn read(form: &Form) -> Result<ShareFields, Rejection> {
         allowed_extensions: list("allowed_extensions").filter(|_| is_upload),
         allowed_ips: list("allowed_ips"),
         allowed_emails: list("allowed_emails"),
-        require_email: touched(form, "require_email", Some(form.ticked("require_email"))),
+        require_email: touched(form, "require_email", Some(form.ticked("require_email")))
+            .filter(|_| !(is_personal && form.changed("only_recipient"))),
         watermark: (form.changed("watermark") || form.changed("kind")).then_some(Some(is_watermarked)),
         allow_preview: touched(form, "allow_preview", Some(form.ticked("allow_preview")))
             .filter(|_| kind == Kind::Download),
         notify: notify(form).map(Some),
         ..ShareFields::default()
     })
+}
+
+fn grace(form: &Form) -> Result<Option<u64>, Rejection> {
+    let wrong = |_| Rejection::invalid("download_grace", "must be a whole number of seconds");
+    form.given("download_grace").map(|text| text.trim().parse().map_err(wrong)).transpose()
 }
 
 fn touched<T>(form: &Form, name: &str, value: Option<T>) -> Patch<T> {

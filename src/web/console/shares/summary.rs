@@ -34,7 +34,8 @@ pub fn title(desk: &Desk, view: &ShareView) -> Markup {
     let (share, rules) = (&view.share, &view.share.rules);
     let guards = [
         (share.password.is_some(), "Password"),
-        (rules.require_email, "Verified email"),
+        (rules.only_recipient, "Recipient only"),
+        (rules.require_email && !rules.only_recipient, "Verified email"),
         (!rules.require_email && rules.asks_email(), "Listed emails"),
         (!rules.allowed_ips.is_empty(), "Listed networks"),
     ];
@@ -76,11 +77,16 @@ pub fn rules(desk: &Desk, share: &Share) -> Markup {
         ("Password", Some(if share.password.is_some() { "Required" } else { "None" }.to_owned())),
         ("Mailed to", recipient(share).map(str::to_owned)),
         ("Email", words(rules.require_email, "Verified by a mailed code")),
+        ("Opens for", words(rules.only_recipient, "Only its recipient")),
         ("Addresses", listed(&rules.allowed_emails, |rule| rule.as_str().to_owned())),
         ("Networks", listed(&rules.allowed_ips, ToString::to_string)),
         ("Terms", words(rules.terms.is_some(), "Must be accepted")),
         ("View limit", rules.max_views.map(format::number)),
         ("Download limit", rules.max_downloads.map(format::number)),
+        (
+            "Free repeat",
+            rules.download_grace.map(|seconds| format!("Within {}", format::count(seconds.into(), "second"))),
+        ),
         ("File limit", rules.max_files.map(format::number)),
         ("Largest file", rules.max_file_size.map(format::size)),
         ("File types", words(!rules.allowed_extensions.is_empty(), &rules.allowed_extensions.join(", "))),

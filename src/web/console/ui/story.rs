@@ -2,17 +2,18 @@
 
 use std::collections::HashSet;
 
-use events::access::{Reason, Visitor};
+use events::access::{Attribution, Identity, Reason, Visitor};
 use events::stored::Readable;
 use events::{Actor, Time, UserId};
 use maud::{Markup, html};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::in_words;
+use super::{Tone, badge, in_words};
 use crate::app::reports::device;
 use crate::audit::entry::Entry;
 use crate::format;
+use crate::log::attribution;
 use crate::web::console::desk::{Desk, Names};
 
 /// Any other type reads well enough as its name.
@@ -20,6 +21,8 @@ const TITLES: &[(&str, &str)] = &[
     ("audit.checkpoint", "Checkpoint published"),
     ("audit.erased", "Person erased"),
     ("audit.exported", "Log exported"),
+    ("file.read", "File read"),
+    ("file.refused", "File refused"),
     ("key.created", "API key created"),
     ("key.revoked", "API key revoked"),
     ("share.code_failed", "Wrong code entered"),
@@ -30,6 +33,8 @@ const TITLES: &[(&str, &str)] = &[
     ("share.expiring", "Expiry warning"),
     ("share.expiry_set", "Expiry set"),
     ("share.fetched", "Page fetched"),
+    ("share.mail_failed", "Link could not be mailed"),
+    ("share.mailed", "Link mailed"),
     ("share.password_set", "Password changed"),
     ("share.previewed", "Previewed"),
     ("share.refused", "Refused"),
@@ -42,6 +47,7 @@ const TITLES: &[(&str, &str)] = &[
     ("sign_in.ended", "Signed out"),
     ("sign_in.failed", "Sign-in failed"),
     ("sign_in.started", "Signed in"),
+    ("signed_url.issued", "Signed URL made"),
 ];
 
 /// As much of an event as is told, whether it comes from a link's history or from a search.
@@ -78,6 +84,7 @@ pub fn reason(code: &str) -> String {
         Ok(Reason::TooManyGuesses) => "Too many wrong passwords",
         Ok(Reason::CodeIncorrect) => "Wrong code",
         Ok(Reason::SessionRequired) => "Skipped the landing page",
+        Ok(Reason::CredentialRequired) => "The policy allows no open links",
         Ok(Reason::TermsRequired) => "Terms not accepted",
         Ok(Reason::FileTypeDenied) => "File type not allowed",
         _ => return in_words(code),
@@ -90,7 +97,11 @@ fn gist(desk: &Desk, &Happening { name, data, personal, .. }: &Happening) -> Opt
     let named =
         || ["name", "email", "url"].iter().find_map(|key| personal.get(*key)?.as_str()).map(str::to_owned);
     match name {
-        "share.refused" | "share.exhausted" => data["reason"].as_str().map(reason),
+        "file.read" if !data["signed_url"].is_null() => Some("By a signed URL".to_owned()),
+        "file.refused" if data["reason"] == Reason::FileNotFound.code() => {
+            Some("Not theirs, or deleted".to_owned())
+        }
+        "share.refused" | "share.exhausted" | "file.refused" => data["reason"].as_str().map(reason),
         "share.expiry_set" => Some(match Time::deserialize(&data["expires_at"]) {
             Ok(end) => format::deadline(end, desk.tenant.timezone),
             Err(_) => "Never".to_owned(),
@@ -124,13 +135,17 @@ pub fn users<'a>(events: impl IntoIterator<Item: Into<Happening<'a>>>) -> HashSe
 
 pub fn who<'a>(names: &Names, event: impl Into<Happening<'a>>) -> Markup {
     let Happening { actor, personal, .. } = event.into();
-    let seen = personal.get("visitor").map(|visitor| Visitor::deserialize(visitor).ok());
+    let seen = personal
+        .get("visitor")
+        .or(personal.get("author.visitor"))
+        .map(|visitor| Visitor::deserialize(visitor).ok());
     match (actor, seen) {
-        (Actor::User { id, key }, _) => html! {
+        (Actor::User { id, key }, seen) => html! {
             bdi { (names.of(id)) }
             @if key.is_some() { span.hint { "With an API key" } }
+            @if let Some(Some(seen)) = seen { (whence(&seen)) }
         },
-        (_, Some(seen)) => visitor(seen.as_ref()),
+        (_, Some(seen)) => visitor(seen.as_ref(), &attribution::in_items(personal).unwrap_or_default()),
         (Actor::Visitor { .. }, None) => html! { "A visitor" },
         (Actor::MailReader, None) => html! { "The reader of a mail" },
         (Actor::Operator, None) => html! { "The operator" },
@@ -139,14 +154,25 @@ pub fn who<'a>(names: &Names, event: impl Into<Happening<'a>>) -> Markup {
 }
 
 /// `None` is a visitor who was erased.
-pub fn visitor(visitor: Option<&Visitor>) -> Markup {
-    let Some(Visitor { email, ip, user_agent }) = visitor else { return html! { span.muted { "Erased" } } };
+pub fn visitor(visitor: Option<&Visitor>, known: &Attribution) -> Markup {
+    let Some(visitor) = visitor else { return html! { span.muted { "Erased" } } };
+    let sent_to = html! { "the link sent to " bdi { (known.recipient.as_ref().map_or("(erased)", |email| email.as_str())) } };
     html! {
-        @if let Some(email) = email { bdi { (email) } } @else { (ip) }
-        span.hint title=(user_agent) { @if email.is_some() { (ip) " · " } (device_of(user_agent)) }
+        @match (known.identity, &visitor.email) {
+            (Identity::Verified, Some(email)) => { strong { bdi { (email) } } " " (badge(Tone::Good, "Verified")) }
+            (Identity::Typed, Some(email)) => { bdi { (email) } " " span.muted.small { "(unverified)" } }
+            (Identity::RecipientLink, _) => { "Someone by " (sent_to) }
+            _ => { "Anonymous" }
+        }
+        @if known.forwarded { " " (badge(Tone::Warn, "Forwarded")) span.hint { "By " (sent_to) } }
+        (whence(visitor))
     }
 }
 
-pub fn device_of(user_agent: &str) -> String {
+fn whence(Visitor { ip, user_agent, .. }: &Visitor) -> Markup {
+    html! { span.hint title=(user_agent) { (ip) " · " (device_of(user_agent)) } }
+}
+
+fn device_of(user_agent: &str) -> String {
     device(user_agent).unwrap_or_else(|| "Unknown device".to_owned())
 }

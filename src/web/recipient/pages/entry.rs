@@ -3,10 +3,10 @@
 use axum::response::Response;
 use events::Digest;
 use events::access::CODE_LIFETIME;
-use events::share::{Kind, Target};
+use events::share::{Kind, Origin, Target};
 use maud::{Markup, html};
 
-use super::{Scene, Showing, alert, heading, subtitle, title};
+use super::{Scene, Showing, alert, heading, subtitle};
 use crate::Result;
 use crate::app::Visit;
 use crate::http::problem::Problem;
@@ -23,9 +23,9 @@ pub struct Typed {
 
 pub async fn landing(call: &Call, visit: &Visit, typed: &Typed) -> Result<Response> {
     let scene = Scene::of(call, visit).await?;
-    let share = &visit.share;
-    let (icon, title, below) = match (share.rules.kind, share.target) {
-        (kind, target) if share.is_locked() => {
+    let (share, cover) = (&visit.share, visit.cover(Origin::Native));
+    let (icon, title, below) = match (cover.name, share.rules.kind, share.target) {
+        (None, kind, target) => {
             let title = match (kind, target) {
                 (Kind::Upload, _) => "You are asked for files",
                 (_, Target::File(_)) => "A file was shared with you",
@@ -33,12 +33,12 @@ pub async fn landing(call: &Call, visit: &Visit, typed: &Typed) -> Result<Respon
             };
             (icon::LOCK, title, html! { "This link is protected." })
         }
-        (Kind::Upload, _) => (icon::UPLOAD, title(visit), html! { "You are asked for files." }),
-        _ => (icon::of(visit.item()), title(visit), subtitle(visit)),
+        (Some(name), Kind::Upload, _) => (icon::UPLOAD, name, html! { "You are asked for files." }),
+        (Some(name), ..) => (icon::of(visit.item()), name, subtitle(visit)),
     };
     let body = html! {
         (heading(icon, title, below, None))
-        @if !share.is_locked() { (scene.message()) }
+        @if cover.message.is_some() { (scene.message()) }
         (alert(typed.problem.as_ref()))
         form method="post" action=(call.path("/open")) {
             (fields(visit, typed))

@@ -196,3 +196,19 @@ async fn a_file_in_quarantine_is_not_served() {
     assert_quarantined(&mut server, "the budget", &guest, &urls).await;
     drive.owner.get(&format!("/api/v1/files/{}/content", text(&drive.file["id"]))).await.expect(409);
 }
+
+#[tokio::test]
+async fn info_keeps_the_message_of_a_locked_link_to_itself() {
+    let server = Server::start().await;
+    let drive = Drive::of(server.tenant("acme").await).await;
+    for (mut fields, message) in [
+        (json!({}), json!("We offer 4.2M")),
+        (json!({ "password": "long enough" }), json!(null)),
+        (json!({ "require_email": true }), json!(null)),
+    ] {
+        fields["custom_message"] = "We offer 4.2M".into();
+        let info =
+            server.visitor().get(&format!("{}/info", access_url(&drive.link(fields).await))).await.json();
+        assert_eq!([&info["custom_message"], &info["resource_name"]], [&message, &json!("budget.txt")]);
+    }
+}

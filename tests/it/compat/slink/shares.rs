@@ -207,3 +207,37 @@ async fn a_variant_is_really_drawn_and_its_link_never_gives_the_original() {
         );
     }
 }
+
+#[tokio::test]
+async fn the_thumbnail_of_a_variant_is_small_and_keeps_its_shape() {
+    let (server, owner, slink) = start().await;
+    let mut large = std::io::Cursor::new(Vec::new());
+    image::RgbImage::new(1200, 800).write_to(&mut large, image::ImageFormat::Png).unwrap();
+    let id = text(&slink.send_image("a.png", large.into_inner(), &[]).await.expect(201).json()["id"]);
+    for (query, size) in [("?width=1000", (160, 107)), ("?width=800&height=200&crop=true", (160, 40))] {
+        let share = slink.published(&format!("image/{id}"), query).await;
+        owner.change(&share, json!({ "max_views": 1 })).await;
+        let guest = server.visitor();
+        assert_eq!(
+            size_of(&guest.get(&format!("/api/image/{id}_thumbnail.png{query}")).await.expect(200)),
+            size
+        );
+        assert_eq!(owner.counts(&share).await, (0, 0));
+        guest.get(&format!("/api/image/{id}.png{query}")).await.expect(200);
+        guest.get(&format!("/api/image/{id}.png{query}")).await.expect(410);
+    }
+}
+
+#[tokio::test]
+async fn a_chat_preview_spends_nothing_of_a_collection() {
+    let (server, owner, slink) = start().await;
+    let collection = slink.collection("Trip", &[]).await;
+    let share = slink.published(&format!("collection/{collection}"), "").await;
+    owner.change(&share, json!({ "max_views": 1 })).await;
+    for url in [share.url.clone(), format!("/collection/{collection}")] {
+        server.visitor().at("198.51.100.1").with("accept", "*/*").get(&url).await.expect(200);
+    }
+    assert_eq!(owner.counts(&share).await, (0, 0));
+    server.visitor().get(&share.url).await.expect(200);
+    assert_eq!(owner.counts(&share).await, (1, 0));
+}
