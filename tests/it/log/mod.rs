@@ -3,3 +3,4 @@
 mod first_start;
 mod integrity;
 mod rebuild;
+mod recovery;

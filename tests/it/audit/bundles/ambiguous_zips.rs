@@ -117,6 +117,27 @@ impl Zip {
     }
 }
 
+/// As version 0.1.0 writes a bundle: zip64 fields, a Unix time, and the sums after each entry.
+fn streamed(mut zip: Zip) -> Zip {
+    let fields = |wide: &[u64]| {
+        let mut extra = vec![1, 0, 8 * wide.len() as u8, 0];
+        wide.iter().for_each(|number| extra.put_u64_le(*number));
+        [&extra[..], b"UT\x05\0\x01\0\0\0\x60"].concat()
+    };
+    let mut offset = 0;
+    for entry in &mut zip.entries {
+        let [crc, packed_size, size] = entry.listed.sums;
+        entry.both(|header| (header.flags, header.sums) = (0x808, [crc, u32::MAX, u32::MAX]));
+        (entry.local.sums[0], entry.local.extra) = (0, fields(&[0, 0]));
+        (entry.offset, entry.listed.extra) =
+            (Some(u32::MAX), fields(&[size.into(), packed_size.into(), offset]));
+        entry.after = [*b"PK\x07\x08", crc.to_le_bytes()].concat();
+        [packed_size, size].into_iter().for_each(|sum| entry.after.put_u64_le(sum.into()));
+        offset += entry.local_bytes().len() as u64;
+    }
+    zip
+}
+
 /// Info-ZIP's field that gives the entry `checkpoint` another name.
 fn unicode_path() -> Vec<u8> {
     [&b"up\x11\0\x01"[..], &crc32fast::hash(b"checkpoint").to_le_bytes(), b"events.jsonl"].concat()
@@ -151,6 +172,7 @@ async fn a_bundle_that_programs_could_unpack_differently_is_refused() {
         auditor.keep("changed.zip", zip.bytes())
     };
     both_accept(&auditor, &changed(&|_| {})).await;
+    both_accept(&auditor, &changed(&|zip| *zip = streamed(honest.clone()))).await;
     both_accept(&auditor, &changed(&|zip| zip.entries[0].add_descriptor(sums))).await;
     both_accept(&auditor, &changed(&|zip| zip.wide_count = Some(4))).await;
     both_accept(&auditor, &changed(&|zip| zip.entries.truncate(3))).await;
