@@ -117,6 +117,8 @@ catalog! {
     "folder.created" => FolderCreated { owner_id: UserId, parent_id: Option<ItemId>, name: Personal<String> }
     /// A folder was renamed or moved.
     "folder.moved" => FolderMoved { parent_id: Option<ItemId>, name: Personal<String> }
+    /// An erasure took a folder's name, which a visitor had given, and left this one.
+    "folder.name_replaced" => FolderNameReplaced { name: Personal<String> }
     /// A folder passed to another user. Everything in it has an event of its own.
     "folder.transferred" => FolderTransferred { owner_id: UserId }
     /// A folder's details or quota were replaced by these.
@@ -139,6 +141,8 @@ catalog! {
     "file.scanned" => FileScanned { file: FileVersion, status: ScanStatus, finding: Option<String> }
     /// A file was renamed or moved.
     "file.moved" => FileMoved { parent_id: Option<ItemId>, name: Personal<String> }
+    /// An erasure took a file's name, which a visitor had given, and left this one.
+    "file.name_replaced" => FileNameReplaced { name: Personal<String> }
     /// A file passed to another user.
     "file.transferred" => FileTransferred { owner_id: UserId }
     /// A file was read without a link: by a member of the tenant, or by whoever held `signed_url`.
@@ -162,6 +166,8 @@ catalog! {
     "file.restored" => FileRestored { stored_bytes: u64 }
     /// A deleted file was ended for good, and its bytes are to leave storage at once.
     "file.purged" => FilePurged {}
+    /// The bytes of every version of a deleted file were taken out of storage, or were found to be gone.
+    "file.bytes_removed" => FileBytesRemoved {}
     /// A file's description and metadata were replaced by these.
     "file.described" => FileDescribed { details: Details }
     /// A file was named before its bytes came, by a user or through the link `share_id`.
@@ -320,6 +326,20 @@ catalog! {
         ids: Vec<uuid::Uuid>,
         email: Option<Personal<Email>>,
         ip: Option<Personal<ipnet::IpNet>>,
+    }
+    /// A user looked up a person's `events`, the `visitors` of another's link, or a file's `exposure`.
+    /// The same again within an hour is not recorded.
+    "audit.searched" => AuditSearched {
+        what: String,
+        ids: Vec<uuid::Uuid>,
+        email: Option<Personal<Email>>,
+        ip: Option<Personal<ipnet::IpNet>>,
+    }
+    /// A person was not erased, because a legal hold covers some of their events.
+    "audit.erasure_refused" => AuditErasureRefused {
+        email: Option<Personal<Email>>,
+        ip: Option<Personal<ipnet::IpNet>>,
+        held_events: u64,
     }
     /// A person was erased. `erased` says which items are gone, and nothing says whose they were.
     "audit.erased" => AuditErased { erased: Coverage }

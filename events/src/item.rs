@@ -45,6 +45,9 @@ pub struct Item {
     /// It is deleted, and cannot be restored.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub purged: bool,
+    /// It is deleted, and storage no longer has any of its versions.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub bytes_removed: bool,
     /// How much a folder may hold, with all that is below it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub quota_bytes: Option<u64>,
@@ -109,6 +112,7 @@ impl Entity for Item {
             modified_at: recorded.at,
             deleted_at: None,
             purged: false,
+            bytes_removed: false,
             quota_bytes: None,
         })
     }
@@ -140,6 +144,8 @@ impl Entity for Item {
             }
             Event::FileRestored { .. } | Event::FolderRestored {} => self.deleted_at = None,
             Event::FilePurged {} => self.purged = true,
+            Event::FileBytesRemoved {} => self.bytes_removed = true,
+            Event::FileNameReplaced { name } | Event::FolderNameReplaced { name } => self.name = name.clone(),
             Event::FileDescribed { details } => self.details = details.clone(),
             Event::FileDelivered { number, md5 } => (self.number, self.md5) = (*number, Some(md5.clone())),
             Event::CollectionCreated { name, description, .. }

@@ -1,10 +1,61 @@
 //! A deleted file or folder can be restored for as long as its bytes are kept, unless it is purged.
 
+use std::collections::HashSet;
+
+use uuid::Uuid;
+
 use crate::item::Item;
-use crate::{Caller, Event, Rejection, Scope};
+use crate::{Caller, Event, ItemId, Rejection, Scope};
 
 pub fn too_late() -> Rejection {
     Rejection::conflict("not_restorable", "This was deleted too long ago to be restored.")
+}
+
+/// The deleted files whose bytes can be had.
+#[derive(Default)]
+pub struct Available {
+    /// Those that were deleted a short while ago.
+    pub recent: HashSet<ItemId>,
+    /// Those that a legal hold has kept for longer.
+    pub held: HashSet<ItemId>,
+}
+
+/// Brings back an item, and those of `deleted_with` that are below it. `above` are its folders, nearest first.
+///
+/// It is all or nothing, except that held evidence comes back without what is gone, and with its folders.
+pub fn restore(
+    caller: &Caller,
+    top: Item,
+    above: &[Item],
+    deleted_with: Vec<Item>,
+    available: &Available,
+) -> Result<Vec<(Uuid, Event)>, Rejection> {
+    let is_gone = |item: &Item| {
+        !item.is_folder() && !available.recent.contains(&item.id) && !available.held.contains(&item.id)
+    };
+    let whole = family(top.clone(), deleted_with);
+    let is_evidence = whole.iter().any(|item| available.held.contains(&item.id));
+    let in_the_way = |parent: &&Item| parent.deleted_at.is_some() && !(is_evidence && parent.is_folder());
+    top.check_restorable(caller, above.iter().find(in_the_way))?;
+    if top.deleted_at.is_none() {
+        return Ok(Vec::new());
+    }
+    if is_gone(&top) || !is_evidence && whole.iter().any(is_gone) {
+        return Err(too_late());
+    }
+    let back = family(top, whole.into_iter().filter(|item| !is_gone(item)).collect());
+    Ok(above.iter().rev().chain(&back).filter_map(|item| Some((item.id.0, item.restore()?))).collect())
+}
+
+/// An item, then those of `others` that are below it and not purged. A folder comes before what is in it.
+pub fn family(top: Item, mut others: Vec<Item>) -> Vec<Item> {
+    let (mut family, mut generation) = (Vec::new(), vec![top]);
+    while !generation.is_empty() {
+        let parents: HashSet<_> = generation.iter().map(|item| Some(item.id)).collect();
+        family.append(&mut generation);
+        generation.extend(others.extract_if(.., |item| !item.purged && parents.contains(&item.parent_id)));
+    }
+    family
 }
 
 impl Item {
@@ -25,7 +76,11 @@ impl Item {
             true => Event::FolderRestored {},
             false => Event::FileRestored { stored_bytes: self.stored_bytes },
         };
-        (self.deleted_at.is_some() && !self.purged).then_some(event)
+        (self.deleted_at.is_some() && !self.purged && !self.bytes_removed).then_some(event)
+    }
+
+    pub fn remove_bytes(&self) -> Option<Event> {
+        (self.deleted_at.is_some() && !self.bytes_removed).then_some(Event::FileBytesRemoved {})
     }
 
     /// Deletes a file first, if it is not deleted yet.
@@ -38,7 +93,41 @@ impl Item {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{FILE, Story};
+    use crate::testing::{FILE, FOLDER, Story};
+
+    #[test]
+    fn an_old_deletion_is_undone_only_for_held_evidence() {
+        let mut story = Story::new();
+        story.append(FILE, [Event::FileDeleted {}]);
+        story.append(FOLDER, [Event::FolderDeleted {}]);
+        let (file, folder): (Item, Item) = (story.state(FILE), story.state(FOLDER));
+        let sibling = Item { id: Uuid::from_u128(20).into(), ..file.clone() };
+        let restored = |top: &Item, above: &[Item], available: &Available| {
+            let deleted = vec![folder.clone(), file.clone(), sibling.clone()];
+            let events = restore(&story.caller, top.clone(), above, deleted, available);
+            events.map(|events| events.into_iter().map(|(stream, _)| stream).collect::<Vec<_>>())
+        };
+        let above = std::slice::from_ref(&folder);
+
+        let recent = Available { recent: [file.id].into(), ..Available::default() };
+        assert_eq!(restored(&folder, &[], &recent), Err(too_late()));
+        assert!(restored(&file, above, &recent).is_err());
+        let held = Available { held: [file.id].into(), ..Available::default() };
+        assert_eq!(restored(&folder, &[], &held), Ok(vec![FOLDER, FILE]));
+        assert_eq!(restored(&file, above, &held), Ok(vec![FOLDER, FILE]));
+        assert!(restored(&sibling, above, &held).is_err());
+    }
+
+    #[test]
+    fn bytes_are_removed_once_and_only_from_a_deleted_file() {
+        let mut story = Story::new();
+        assert_eq!(story.state::<Item>(FILE).remove_bytes(), None);
+        story.append(FILE, [Event::FileDeleted {}]);
+        story.append(FILE, story.state::<Item>(FILE).remove_bytes());
+        assert_eq!(story.appended(), ["file.bytes_removed"]);
+        let file: Item = story.state(FILE);
+        assert_eq!((file.remove_bytes(), file.restore()), (None, None));
+    }
 
     #[test]
     fn only_what_is_deleted_and_not_purged_comes_back() {

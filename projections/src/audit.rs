@@ -42,6 +42,7 @@ pub async fn holds(db: &mut PgConnection, tenant: TenantId, paging: Paging) -> s
 }
 
 /// The shares and items that are held, and what those share or collect. All below them is held too.
+#[deprecated = "this sees only the present tree; ask `events::audit::LegalHolds`"]
 pub async fn undeletable(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<HashSet<Uuid>> {
     let ids: Vec<Uuid> =
         sqlx::query_scalar("SELECT undeletable_ids($1)").bind(tenant.0).fetch_all(db).await?;
@@ -50,6 +51,7 @@ pub async fn undeletable(db: &mut PgConnection, tenant: TenantId) -> sqlx::Resul
 
 /// The shares and items whose events must keep their personal items: each that is held, all that is in
 /// a held folder or collection, and every link that reaches any of those items.
+#[deprecated = "this sees only the present tree; ask `events::audit::LegalHolds`"]
 pub async fn held_records(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<HashSet<Uuid>> {
     let ids: Vec<Uuid> = sqlx::query_scalar(
         "WITH RECURSIVE collected AS (

@@ -16,7 +16,7 @@ use events::webhook::Webhook;
 use events::{Recorded, audit, stored};
 use sqlx::PgConnection;
 
-use crate::{Error, Key, Snapshot, directory, holdings};
+use crate::{Error, Key, Snapshot, deleted_files, directory, holdings};
 
 /// An event, with the kind and value of each item that was just erased from it.
 pub struct Erased {
@@ -26,12 +26,13 @@ pub struct Erased {
 
 macro_rules! inline_views {
     ($($entity:ty),* $(,)?) => {
-        pub const TABLES: &[&str] = &[directory::TABLE, holdings::TABLE, $(<$entity>::TABLE),*];
+        pub const TABLES: &[&str] = &[directory::TABLE, deleted_files::TABLE, holdings::TABLE, $(<$entity>::TABLE),*];
 
         /// Fails if an event claims a unique name that something else holds.
         pub async fn apply(db: &mut PgConnection, events: &[Recorded]) -> Result<(), Error> {
             directory::apply(db, events).await?;
             $(evolve::<$entity>(db, events).await?;)*
+            deleted_files::apply(db, events).await?;
             Ok(holdings::apply(db, events).await?)
         }
 

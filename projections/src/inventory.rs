@@ -57,7 +57,7 @@ pub async fn bytes_below(db: &mut PgConnection, tenant: TenantId, folder: ItemId
     Ok(bytes as u64)
 }
 
-/// What was deleted after `since` and is not purged, newest item first.
+#[deprecated = "use `deleted_files::restorable`"]
 pub async fn deleted(
     db: &mut PgConnection,
     tenant: TenantId,
@@ -65,19 +65,7 @@ pub async fn deleted(
     since: Time,
     paging: Paging,
 ) -> sqlx::Result<Page<Item>> {
-    let rows = sqlx::query_scalar(
-        "SELECT state FROM items WHERE tenant_id = $1 AND deleted AND instant(state ->> 'deleted_at') > $2
-         AND ($3::uuid IS NULL OR owner_id = $3) AND NOT is_collection AND NOT state ? 'purged'
-         AND seq < $4 ORDER BY seq DESC LIMIT $5",
-    )
-    .bind(tenant.0)
-    .bind(since)
-    .bind(owner.map(Uuid::from))
-    .bind(paging.before())
-    .bind(paging.rows_to_fetch())
-    .fetch_all(db)
-    .await?;
-    Ok(paging.page(states::<Item>(rows), |item| item.seq))
+    crate::deleted_files::restorable(db, tenant, owner, since, &[], paging).await
 }
 
 /// Everything that was deleted at one moment, which is by one command.

@@ -8,6 +8,7 @@ pub mod announcements;
 pub mod audit;
 pub mod collections;
 pub mod comments;
+pub mod deleted_files;
 pub mod directory;
 pub mod gallery;
 pub mod holdings;

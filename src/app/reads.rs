@@ -12,6 +12,7 @@ use sqlx::PgConnection;
 use tokio_util::sync::CancellationToken;
 
 use super::{App, Download, Fetch};
+use crate::audit::holds;
 use crate::storage::preview::{Picture, Rendition};
 use crate::{Error, Result, clock};
 
@@ -159,6 +160,9 @@ impl App {
             reading.reader.caller.require(Scope::FilesRead)?;
             return Err(Rejection::NotFound("file").into());
         };
+        let is_held = file.deleted_at.is_some()
+            && !file.bytes_removed
+            && Box::pin(holds::for_items(db, tenant, &[file.id])).await?.covers(file.id);
         let whose_policy = reading.reader.by_url.map(|_| tenant);
         Ok(ReadScene {
             user: find(db, tenant, Some(user)).await?.ok_or(Rejection::NotFound("user"))?,
@@ -169,6 +173,7 @@ impl App {
                 .map(|tenant| tenant.policy)
                 .unwrap_or_default(),
             file,
+            is_held,
             scanning: self.is_scanning(),
             now,
         })

@@ -49,14 +49,14 @@ impl App {
         order: Order,
         paging: Paging,
     ) -> Result<Page<Readable>> {
-        self.share(caller, id).await?;
+        self.record_look_at_visitors(caller, &self.share(caller, id).await?.share).await?;
         let mut db = self.log.db().await?;
         let Page { rows, next } = read::stream(&mut db, caller.tenant, id.0, &[], order, paging).await?;
         Ok(Page { rows: attribution::readable(&mut db, caller.tenant, &rows).await?, next })
     }
 
     pub async fn share_sessions(&self, caller: &Caller, id: ShareId, paging: Paging) -> Result<Sessions> {
-        self.share(caller, id).await?;
+        self.record_look_at_visitors(caller, &self.share(caller, id).await?.share).await?;
         let mut db = self.log.db().await?;
         let page = sessions::list(&mut db, caller.tenant, id, paging).await?;
         let mut files: Vec<_> = page

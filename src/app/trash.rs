@@ -1,19 +1,15 @@
 //! Deleted files and folders: listing them, bringing them back, and removing them for good.
 
-use std::collections::HashSet;
-use std::time::Duration;
-
 use events::item::Item;
-use events::{Caller, Event, ItemId, Scope, trash};
-use projections::{Page, Paging, inventory, items, shares};
+use events::trash::{self, Available};
+use events::{Caller, Event, ItemId, Scope, TenantId};
+use projections::{Page, Paging, deleted_files, inventory, items, shares};
+use sqlx::PgConnection;
 
 use super::files::visible;
 use super::{App, ItemKind, audit};
-use crate::working::litter;
+use crate::audit::holds;
 use crate::{Result, clock};
-
-/// Nothing comes back this close to its removal, which another node may have begun.
-const MARGIN: Duration = Duration::from_secs(60);
 
 impl App {
     pub async fn item_even_if_deleted(&self, caller: &Caller, id: ItemId, kind: ItemKind) -> Result<Item> {
@@ -24,25 +20,30 @@ impl App {
     /// What can still be restored.
     pub async fn trash(&self, caller: &Caller, paging: Paging) -> Result<Page<Item>> {
         caller.require(Scope::FilesRead)?;
-        let since = clock::now() - self.restorable_for();
-        Ok(inventory::deleted(&mut *self.log.db().await?, caller.tenant, caller.confined_to(), since, paging)
-            .await?)
+        let (tenant, keep, mut db) = (caller.tenant, self.settings.keep_deleted, self.log.db().await?);
+        let overdue = deleted_files::overdue(&mut db, Some(tenant), keep, None, i64::MAX).await?;
+        let held = covered(&mut db, tenant, overdue.into_iter().map(|(_, id)| id.into()).collect()).await?;
+        let (owner, since) = (caller.confined_to(), clock::now() - keep);
+        Ok(deleted_files::restorable(&mut db, tenant, owner, since, &held, paging).await?)
     }
 
     /// Brings back what was deleted with the item too. Its links serve again.
     pub async fn restore(&self, caller: &Caller, id: ItemId, kind: ItemKind) -> Result<Item> {
         let mut unit = self.begin(caller).await?;
         let item = visible_even_if_deleted(unit.find(id).await?, caller, kind)?;
-        item.check_restorable(caller, items::lineage(unit.db(), caller.tenant, id).await?.get(1))?;
-        let Some(deleted_at) = item.deleted_at else { return Ok(item) };
-        let family = family(item, inventory::deleted_at(unit.db(), caller.tenant, deleted_at).await?);
-        let files: Vec<_> = family.iter().filter(|item| !item.is_folder()).map(|file| file.id.0).collect();
-        let reclaimed = litter::reclaim(unit.db(), caller.tenant, &files, self.restorable_for()).await?;
-        if reclaimed < files.len() {
-            return Err(trash::too_late().into());
-        }
-        unit.append_all(family.iter().filter_map(|item| Some((item.id.0, item.restore()?))).collect())
-            .await?;
+        let lineage = items::lineage(unit.db(), caller.tenant, id).await?;
+        let deleted_with = match item.deleted_at {
+            Some(at) => inventory::deleted_at(unit.db(), caller.tenant, at).await?,
+            None => Vec::new(),
+        };
+        let ids: Vec<_> = deleted_with.iter().map(|item| item.id).collect();
+        let files =
+            deleted_files::with_bytes(unit.db(), caller.tenant, &ids, self.settings.keep_deleted).await?;
+        let of_age = |overdue: bool| files.iter().filter(move |file| file.1 == overdue).map(|file| file.0);
+        let (recent, overdue) = (of_age(false).collect(), of_age(true).collect());
+        let held = covered(unit.db(), caller.tenant, overdue).await?.into_iter().collect();
+        let events = trash::restore(caller, item, &lineage[1..], deleted_with, &Available { recent, held })?;
+        unit.append_all(events).await?;
         unit.commit_with(id).await
     }
 
@@ -54,7 +55,7 @@ impl App {
             Some(at) => inventory::deleted_at(unit.db(), caller.tenant, at).await?,
             None => items::dependants(unit.db(), caller.tenant, id).await?,
         };
-        let family = family(file, others);
+        let family = trash::family(file, others);
         audit::check_deletion(&mut unit, &family[0], &family).await?;
         for file in family {
             unit.append(file.id, file.purge(caller)?).await?;
@@ -63,14 +64,18 @@ impl App {
             let links = shares::list(unit.db(), caller.tenant, &filter, Paging::ALL, now).await?.rows;
             let open = links.into_iter().filter(|link| !link.share.revoked);
             unit.append_all(open.map(|link| (link.share.id.0, Event::ShareRevoked {})).collect()).await?;
-            litter::hasten(unit.db(), caller.tenant, file.id.0).await?;
         }
         unit.commit().await
     }
+}
 
-    fn restorable_for(&self) -> Duration {
-        self.settings.keep_deleted.saturating_sub(MARGIN)
+/// Those of the files that a legal hold covers.
+async fn covered(db: &mut PgConnection, tenant: TenantId, mut files: Vec<ItemId>) -> Result<Vec<ItemId>> {
+    if !files.is_empty() {
+        let holds = holds::for_items(db, tenant, &files).await?;
+        files.retain(|file| holds.covers(*file));
     }
+    Ok(files)
 }
 
 fn visible_even_if_deleted(item: Option<Item>, caller: &Caller, kind: ItemKind) -> Result<Item> {
@@ -79,15 +84,4 @@ fn visible_even_if_deleted(item: Option<Item>, caller: &Caller, kind: ItemKind) 
         .filter(|item| !item.purged && !item.is_collection())
         .map(|item| Item { deleted_at: None, ..item });
     Ok(Item { deleted_at, ..visible(as_if_live, caller, kind)? })
-}
-
-/// An item, then those of `others` that are below it and not purged. A folder comes before what is in it.
-fn family(top: Item, mut others: Vec<Item>) -> Vec<Item> {
-    let (mut family, mut generation) = (Vec::new(), vec![top]);
-    while !generation.is_empty() {
-        let parents: HashSet<_> = generation.iter().map(|item| Some(item.id)).collect();
-        family.append(&mut generation);
-        generation.extend(others.extract_if(.., |item| !item.purged && parents.contains(&item.parent_id)));
-    }
-    family
 }

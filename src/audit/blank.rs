@@ -2,17 +2,19 @@
 
 use std::collections::HashSet;
 
-use events::Entity;
-use events::access::Session;
+use events::access::{Session, Visitor};
 use events::audit::{Coverage, Selector};
+use events::{Entity, Event};
 use projections::inline::{self, Erased};
+use serde::Deserialize;
 use uuid::Uuid;
 
+use super::holds::HeldRecords;
 use super::summary;
 use crate::Result;
 use crate::log::Unit;
 use crate::log::read::Row;
-use crate::working::link_tokens;
+use crate::working::{link_tokens, uploads};
 
 /// The shares and items under legal hold.
 pub struct Holds(pub HashSet<Uuid>);
@@ -31,13 +33,26 @@ pub struct Blanked {
     pub events: usize,
     /// How many events a hold kept as they were.
     pub held: usize,
+    /// The events that lost an item.
+    pub seqs: Vec<i64>,
+    pub held_seqs: Vec<i64>,
 }
 
-/// `rows` are in order, and were read in this unit. For [`Selector::AllVisitors`] they leave out no
-/// event with a visitor between the first and the last.
+#[deprecated = "use `blank_unheld`, which does not read the holds anew for each batch"]
 pub async fn blank(unit: &mut Unit, rows: &[Row], selector: &Selector) -> Result<Blanked> {
+    let holds = HeldRecords::new(unit.tenant()).now(unit.db()).await?;
+    blank_unheld(unit, rows, selector, &holds).await
+}
+
+/// `rows` are in order. They and `holds` were read in this unit. For [`Selector::AllVisitors`] they leave out no
+/// event with a visitor between the first and the last.
+pub async fn blank_unheld(
+    unit: &mut Unit,
+    rows: &[Row],
+    selector: &Selector,
+    holds: &Holds,
+) -> Result<Blanked> {
     let tenant = unit.tenant();
-    let holds = Holds(projections::audit::held_records(unit.db(), tenant).await?);
     let (mut blanked, mut last_held) = (Blanked::default(), -1);
     let (mut seqs, mut remains, mut erased) = (Vec::new(), Vec::new(), Vec::new());
     for row in rows {
@@ -48,6 +63,7 @@ pub async fn blank(unit: &mut Unit, rows: &[Row], selector: &Selector) -> Result
         }
         if holds.protect(row) {
             (blanked.held, last_held) = (blanked.held + 1, row.seq);
+            blanked.held_seqs.push(row.seq);
             continue;
         }
         let last_spared = if matches!(selector, Selector::AllVisitors) { last_held } else { row.seq - 1 };
@@ -75,7 +91,24 @@ pub async fn blank(unit: &mut Unit, rows: &[Row], selector: &Selector) -> Result
     let sessions: Vec<Uuid> =
         erased.iter().filter_map(|event| Session::changed_by(&event.recorded)).map(Uuid::from).collect();
     link_tokens::forget(unit.db(), tenant, &sessions).await?;
+    uploads::forget(unit.db(), tenant, &sessions).await?;
+    if matches!(selector, Selector::Person { .. }) {
+        let holders: Vec<_> = erased.iter().filter_map(token_holder).collect();
+        link_tokens::forget_sessionless(unit.db(), tenant, &holders).await?;
+    }
     summary::request(unit.db(), &seqs.iter().map(|seq| (tenant, *seq)).collect::<Vec<_>>()).await?;
     unit.restart_analytics().await?;
-    Ok(blanked)
+    Ok(Blanked { seqs, ..blanked })
+}
+
+/// The link and user agent of a token that may be the erased person's. On their own link, any may be.
+fn token_holder(Erased { recorded, items }: &Erased) -> Option<(Uuid, Option<String>)> {
+    if let Event::ShareCreated { mailing: Some(mailing), .. }
+    | Event::ShareMailingSet { mailing: Some(mailing), .. } = &recorded.event
+    {
+        let recipient = mailing.recipient.get()?.as_str();
+        return items.iter().any(|(_, value)| value == recipient).then_some((recorded.stream, None));
+    }
+    let visitor = items.iter().find_map(|(_, value)| Visitor::deserialize(value).ok())?;
+    Some((recorded.stream, Some(visitor.user_agent)))
 }

@@ -4,12 +4,13 @@ use std::collections::{HashSet, VecDeque};
 use std::ops::Range;
 
 use events::audit::{MailedLinks, Person};
-use events::{TenantId, Time};
+use events::{SessionId, TenantId, Time};
 use sqlx::{PgConnection, Postgres, QueryBuilder};
 use uuid::Uuid;
 
 use super::summary::{self, BLOCK};
 use crate::Result;
+use crate::log::head::Head;
 use crate::log::read::{self, Order, Row};
 
 /// How many filters one query tests.
@@ -35,10 +36,19 @@ pub enum Criterion {
     HasVisitor,
     /// In this stream, and not caused by a visitor.
     ChangeTo(Uuid),
+    /// None of these types.
+    NotTypes(Vec<&'static str>),
+    /// Caused by a visitor in one of these access sessions.
+    InSessions(Vec<SessionId>),
+    /// Meets one of these, each of which has terms.
+    Any(Vec<Criterion>),
 }
 
 impl Criterion {
-    /// An event that matches has one of these.
+    /// So many in a [`Self::Any`] still let the filters rule out most blocks.
+    pub const AT_ONCE: usize = 50;
+
+    /// An event that matches has one of these. Empty if the filters cannot tell.
     fn terms(&self) -> Vec<String> {
         match self {
             Self::Types(names) => names.iter().map(ToString::to_string).collect(),
@@ -50,6 +60,8 @@ impl Criterion {
             }
             Self::HasVisitor => vec![summary::VISITOR.to_owned()],
             Self::ChangeTo(stream) => vec![summary::change_to(*stream)],
+            Self::NotTypes(_) | Self::InSessions(_) => Vec::new(),
+            Self::Any(criteria) => criteria.iter().flat_map(Self::terms).collect(),
         }
     }
 
@@ -90,6 +102,20 @@ impl Criterion {
             Self::ChangeTo(stream) => {
                 query.push("stream = ").push_bind(*stream).push(" AND NOT ");
                 holds(query, "body", summary::BY_VISITOR.to_owned());
+            }
+            Self::NotTypes(names) => {
+                query.push("type <> ALL(").push_bind(names.clone()).push(")");
+            }
+            Self::InSessions(ids) => {
+                let ids: Vec<_> = ids.iter().map(ToString::to_string).collect();
+                query.push(r#"substring(body FROM '"session":"([^"]*)"') = ANY("#).push_bind(ids).push(")");
+            }
+            Self::Any(criteria) => {
+                query.push("false");
+                for criterion in criteria {
+                    criterion.push_condition(query.push(" OR ("));
+                    query.push(")");
+                }
             }
         }
     }
@@ -166,7 +192,9 @@ impl Scan {
         let mut query = QueryBuilder::new("SELECT block FROM summaries WHERE tenant_id = ");
         query.push_bind(self.tenant.0).push(" AND block >= ").push_bind(blocks.start);
         query.push(" AND block < ").push_bind(blocks.end).push(" AND NOT (true");
-        for terms in self.criteria.iter().map(Criterion::terms).filter(|terms| terms.len() <= MAX_TERMS) {
+        for terms in
+            self.criteria.iter().map(Criterion::terms).filter(|terms| (1..=MAX_TERMS).contains(&terms.len()))
+        {
             query.push(" AND (false");
             for term in terms {
                 query.push(" OR true");
@@ -194,6 +222,23 @@ impl Scan {
         query.push(format_args!(" ORDER BY seq {direction} LIMIT ")).push_bind(limit as i64);
         Ok(query.build_query_as().fetch_all(db).await?)
     }
+}
+
+pub async fn log_size(db: &mut PgConnection, tenant: TenantId) -> Result<i64> {
+    Ok(Head::read(db, tenant).await?.map_or(0, |head| head.next_seq))
+}
+
+/// The events of these types in these streams, in order.
+pub async fn in_streams(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    streams: &[Uuid],
+    types: &[&str],
+) -> Result<Vec<Row>> {
+    let sql = "SELECT found.* FROM unnest($2) AS wanted (id), LATERAL (
+                   SELECT * FROM events WHERE tenant_id = $1 AND stream = wanted.id AND type = ANY($3) OFFSET 0
+               ) found ORDER BY seq";
+    Ok(sqlx::query_as(sql).bind(tenant.0).bind(streams).bind(types).fetch_all(db).await?)
 }
 
 /// Brings a person's links up to date with these events, which follow those that `mailed` has seen.

@@ -26,6 +26,7 @@ pub async fn run(Args { channel, settings }: Args) -> anyhow::Result<()> {
     administer(settings, async |app| {
         let work = notify::deliver(app.clone(), Queue::new(nats, app.installation), &[channel], stop)?;
         let background = Background::new(app);
+        background.start_sweeping_saved_mail();
         scrape::start(app, &background)?;
         tracing::info!("the {} worker is running", channel.name());
         work.await;

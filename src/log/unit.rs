@@ -104,7 +104,6 @@ impl Unit {
             let place = |(stream, event)| self.head.place(self.now, stream, self.actor, event);
             let events: Vec<_> = events.into_iter().map(place).collect();
             head::insert(&mut self.transaction, &events).await?;
-            crate::working::litter::note_deletions(&mut self.transaction, &events).await?;
             projections::inline::apply(&mut self.transaction, &events).await?;
             admission::check_folders(&mut self.transaction, &events).await
         })

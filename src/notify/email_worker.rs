@@ -9,6 +9,7 @@ use super::worker::{Courier, Outcome};
 use super::{letters, schedule};
 use crate::Result;
 use crate::app::App;
+use crate::audit::saved_mail::Sources;
 use crate::settings::Settings;
 use crate::working::deliveries::{Channel, Delivery};
 
@@ -34,8 +35,17 @@ impl Courier for Mailer {
     type Parcel = Mail;
 
     async fn pack(&self, app: &App, delivery: &Delivery) -> Result<Mail> {
+        let sources = match self.saves_mail() {
+            true => Some(Sources::read(&mut *app.log.db().await?, delivery).await?),
+            false => None,
+        };
         let letter = letters::write(app, delivery).await?;
-        Ok(letter.into_mail(delivery.id, delivery.started_at.unwrap_or(delivery.created_at)))
+        let mail = letter.into_mail(delivery.id, delivery.started_at.unwrap_or(delivery.created_at));
+        if let Some(sources) = sources {
+            let shown = [mail.to.as_str(), &mail.subject, &mail.text].join("\n");
+            sources.note(&app.settings, delivery, &shown).await?;
+        }
+        Ok(mail)
     }
 
     async fn send(&self, _: &App, delivery: &Delivery, mail: Mail) -> Outcome {

@@ -83,6 +83,10 @@ impl Mailer {
         }
     }
 
+    pub fn saves_mail(&self) -> bool {
+        matches!(self.route, Route::Folder(_))
+    }
+
     /// Connects and signs in without sending anything.
     pub async fn check(&self) -> Result<(), SendError> {
         if let Route::Smtp(server) = &self.route {

@@ -8,6 +8,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::app::App;
 use crate::app::reports::AnalyticsFollower;
+use crate::audit::saved_mail::Sweeper;
 use crate::audit::tree::TreeFollower;
 use crate::log::follow::Follower;
 use crate::notify::{self, NatsSettings, Queue, Relay};
@@ -46,6 +47,16 @@ impl Background {
         self.every(CLEAN_UP, "remove abandoned uploads", async |app| app.remove_abandoned_uploads().await);
         self.every(CLEAN_UP, "remove deleted files", async |app| app.remove_deleted_files().await);
         self.every(Duration::from_secs(60), "sweep", async |app| Ok(working::sweep(app.log.pool()).await?));
+        self.start_sweeping_saved_mail();
+    }
+
+    /// Carries erasures, whichever node made them, out on the mail in this process's data folder.
+    pub fn start_sweeping_saved_mail(&self) {
+        let sweeper = Arc::new(Sweeper::default());
+        self.every(Duration::from_secs(2), "sweep saved mail", move |app| {
+            let sweeper = sweeper.clone();
+            async move { sweeper.run(&app.settings, &app.log).await }
+        });
     }
 
     /// Starts the relay, and a worker for each of `channels`. It does not wait for NATS.

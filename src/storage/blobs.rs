@@ -177,6 +177,15 @@ impl Blobs {
         litter::forget_upload(&self.ledger, tenant, id).await.map_err(io::Error::other)
     }
 
+    /// Asks the store, not the cache.
+    pub async fn exists(&self, tenant: TenantId, id: BlobId) -> io::Result<bool> {
+        match self.store.head(&path(tenant, id)).await {
+            Ok(_) => Ok(true),
+            Err(object_store::Error::NotFound { .. }) => Ok(false),
+            Err(error) => Err(error.into()),
+        }
+    }
+
     async fn read_small(&self, tenant: TenantId, blob: &Blob) -> io::Result<Bytes> {
         if let Some(bytes) = self.small.get(&blob.id) {
             return Ok(bytes);

@@ -46,6 +46,19 @@ pub async fn forget(db: &mut sqlx::PgConnection, tenant: TenantId, sessions: &[U
     sqlx::query(sql).bind(tenant.0).bind(sessions).execute(db).await.map(drop)
 }
 
+/// Ends the tokens that have opened no session, on each of these links: those with the user agent, or all.
+pub async fn forget_sessionless(
+    db: &mut sqlx::PgConnection,
+    tenant: TenantId,
+    holders: &[(Uuid, Option<String>)],
+) -> sqlx::Result<()> {
+    let (links, user_agents): (Vec<_>, Vec<_>) = holders.iter().cloned().unzip();
+    let sql = "DELETE FROM link_tokens USING unnest($2, $3) AS holder (link, user_agent)
+               WHERE tenant_id = $1 AND state ->> 'session' IS NULL AND (state ->> 'share')::uuid = link
+               AND (user_agent IS NULL OR state ->> 'user_agent' = user_agent)";
+    sqlx::query(sql).bind(tenant.0).bind(links).bind(user_agents).execute(db).await.map(drop)
+}
+
 pub async fn find(pool: &PgPool, digest: Digest) -> sqlx::Result<Option<(TenantId, Held)>> {
     let sql = "SELECT tenant_id, state FROM link_tokens WHERE digest = $1 AND expires_at > now()";
     let row: Option<(Uuid, Json<Held>)> = sqlx::query_as(sql).bind(digest.0).fetch_optional(pool).await?;

@@ -1,8 +1,9 @@
-//! What may have to leave storage: blobs that no event came to name, and those of deleted files.
+//! What may have to leave storage: blobs that no event came to name, and those that the log has given up.
 
 use std::time::Duration;
 
-use events::{BlobId, Event, Recorded, TenantId};
+use events::{BlobId, ItemId, Recorded, TenantId};
+use projections::deleted_files;
 use sqlx::{PgConnection, PgPool};
 use uuid::Uuid;
 
@@ -41,50 +42,53 @@ pub async fn ended_uploads(pool: &PgPool) -> sqlx::Result<Vec<(Uuid, Uuid, bool)
     .await
 }
 
-/// Call in the transaction that appends these events of one tenant.
+/// Call in the transaction that records the removal of these blobs. No later event names them, so the
+/// clean-up of abandoned uploads removes any that a crash or an outage leaves in storage.
+pub async fn note_removals(db: &mut PgConnection, tenant: TenantId, blobs: &[BlobId]) -> sqlx::Result<()> {
+    let sql = "INSERT INTO new_blobs SELECT tenant_id, unnest($2), next_seq, timestamptz 'epoch' FROM heads
+               WHERE tenant_id = $1
+               ON CONFLICT (tenant_id, id) DO UPDATE SET from_seq = excluded.from_seq, touched_at = 'epoch'";
+    let ids: Vec<_> = blobs.iter().map(|blob| blob.0).collect();
+    sqlx::query(sql).bind(tenant.0).bind(ids).execute(db).await.map(drop)
+}
+
+#[deprecated = "appending an event keeps the view `projections::deleted_files`"]
 pub async fn note_deletions(db: &mut PgConnection, events: &[Recorded]) -> sqlx::Result<()> {
-    let deletions = events.iter().filter(|recorded| matches!(recorded.event, Event::FileDeleted {}));
-    let files: Vec<_> = deletions.map(|recorded| recorded.stream).collect();
-    if !files.is_empty() {
-        let sql = "INSERT INTO deleted_files SELECT $1, unnest($2), now() ON CONFLICT DO NOTHING";
-        sqlx::query(sql).bind(events[0].tenant.0).bind(files).execute(db).await?;
-    }
-    Ok(())
+    deleted_files::apply(db, events).await
 }
 
-/// Files that were deleted longer ago than `kept`, and that no legal hold has covered since.
+#[deprecated = "use `projections::deleted_files::overdue` and `audit::holds::for_items`"]
 pub async fn deleted_files(pool: &PgPool, kept: Duration) -> sqlx::Result<Vec<(Uuid, Uuid)>> {
-    let sql = "SELECT tenant_id, id FROM deleted_files WHERE deleted_at <= now() - make_interval(secs => $1)
-               AND NOT EXISTS (
-                   WITH RECURSIVE line (id) AS (
-                       SELECT deleted_files.id
-                       UNION SELECT parent_id FROM line JOIN items USING (id) WHERE tenant_id = deleted_files.tenant_id
-                   )
-                   SELECT FROM line WHERE id IN (SELECT undeletable_ids(deleted_files.tenant_id))
-               )
-               ORDER BY deleted_at LIMIT $2";
-    sqlx::query_as(sql).bind(kept.as_secs_f64()).bind(BATCH).fetch_all(pool).await
+    let (mut db, mut due) = (pool.acquire().await?, Vec::new());
+    for (tenant, file) in deleted_files::overdue(&mut db, None, kept, None, i64::MAX).await? {
+        let holds = crate::audit::holds::for_items(&mut db, tenant, &[file.into()]).await;
+        if !holds.map_err(|error| sqlx::Error::Protocol(error.to_string()))?.covers(file.into()) {
+            due.push((tenant.0, file));
+        }
+    }
+    Ok(due)
 }
 
+#[deprecated = "append `file.bytes_removed`"]
 pub async fn forget_deletion(pool: &PgPool, tenant: TenantId, file: Uuid) -> sqlx::Result<()> {
     let sql = "DELETE FROM deleted_files WHERE tenant_id = $1 AND id = $2";
     sqlx::query(sql).bind(tenant.0).bind(file).execute(pool).await.map(drop)
 }
 
-/// Takes those of the files off the list that were deleted less than `within` ago. Returns how many.
+/// How many of the files were deleted less than `within` ago.
+#[deprecated = "use `projections::deleted_files::with_bytes`, and append `file.restored`"]
 pub async fn reclaim(
     db: &mut PgConnection,
     tenant: TenantId,
     files: &[Uuid],
     within: Duration,
 ) -> sqlx::Result<usize> {
-    let sql = "DELETE FROM deleted_files WHERE tenant_id = $1 AND id = ANY($2)
-               AND deleted_at > now() - make_interval(secs => $3)";
-    let done = sqlx::query(sql).bind(tenant.0).bind(files).bind(within.as_secs_f64()).execute(db).await?;
-    Ok(done.rows_affected() as usize)
+    let files: Vec<_> = files.iter().copied().map(ItemId).collect();
+    let found = deleted_files::with_bytes(db, tenant, &files, within).await?;
+    Ok(found.iter().filter(|(_, is_overdue)| !is_overdue).count())
 }
 
-/// Makes a deleted file due for removal.
+#[deprecated = "append `file.purged`"]
 pub async fn hasten(db: &mut PgConnection, tenant: TenantId, file: Uuid) -> sqlx::Result<()> {
     let sql = "UPDATE deleted_files SET deleted_at = '-infinity' WHERE tenant_id = $1 AND id = $2";
     sqlx::query(sql).bind(tenant.0).bind(file).execute(db).await.map(drop)

@@ -186,6 +186,12 @@ impl Upload {
     }
 }
 
+/// Ends the uploads of these access sessions, finished or not, since each holds the name of its file.
+pub async fn forget(db: &mut sqlx::PgConnection, tenant: TenantId, sessions: &[Uuid]) -> sqlx::Result<()> {
+    let sql = "DELETE FROM uploads WHERE tenant_id = $1 AND holder = ANY($2)";
+    sqlx::query(sql).bind(tenant.0).bind(sessions).execute(db).await.map(drop)
+}
+
 pub async fn end_expired(pool: &PgPool) -> sqlx::Result<()> {
     sqlx::query("DELETE FROM uploads WHERE expires_at <= now()").execute(pool).await.map(drop)
 }

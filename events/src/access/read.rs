@@ -44,6 +44,8 @@ pub struct ReadScene {
     pub sign_in: Option<SignIn>,
     /// With the content of the version that is asked for.
     pub file: Item,
+    /// The file is deleted, and a legal hold keeps its bytes.
+    pub is_held: bool,
     /// Only a signed URL needs it.
     pub policy: Policy,
     /// Whether a virus scanner is set.
@@ -65,8 +67,9 @@ impl Reader {
         }
         let caller = Caller { role: user.role, ..self.caller.clone() };
         caller.require(Scope::FilesRead).or(Err(Reason::DownloadDisabled))?;
-        let version =
-            file.file_version().filter(|_| file.is_visible_to(&caller)).ok_or(Reason::FileNotFound)?;
+        let is_evidence = scene.is_held && self.by_url.is_none() && caller.sees(file.owner_id);
+        let is_there = is_evidence || file.is_visible_to(&caller);
+        let version = file.file_version().filter(|_| is_there).ok_or(Reason::FileNotFound)?;
         let is_open = self.by_url.is_some_and(|url| url.maker.is_none());
         if is_open && (!policy.allows_open_links() || policy.blocks(file.name.as_str())) {
             return Err(Reason::CredentialRequired);
@@ -110,6 +113,7 @@ mod tests {
             key: None,
             sign_in: None,
             file: story.state(FILE),
+            is_held: false,
             policy: Policy::default(),
             scanning: false,
             now: story.now,
@@ -138,6 +142,17 @@ mod tests {
             assert!(reader.decide(&scene).is_ok());
             assert_eq!(reader.actor(), reader.caller.actor());
         }
+    }
+
+    #[test]
+    fn a_deleted_file_under_a_hold_is_read_by_whoever_saw_it_and_by_no_url() {
+        let (mut reader, mut scene) = given();
+        (scene.file.deleted_at, scene.is_held) = (Some(scene.now), true);
+        assert_eq!(reader.decide(&scene), Err(Reason::FileNotFound));
+        reader.by_url = None;
+        assert!(reader.decide(&scene).is_ok());
+        (scene.user.role, scene.file.owner_id) = (Role::Member, FILE.into());
+        assert_eq!(reader.decide(&scene), Err(Reason::FileNotFound));
     }
 
     #[test]

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::MailedLinks;
+use super::{MailedLinks, Words};
 use crate::access::Visitor;
 use crate::input::{self, Email};
 use crate::stored::Body;
-use crate::{Actor, PersonalValue, Rejection, ShareId};
+use crate::{Actor, Personal, PersonalValue, Rejection, ShareId};
 
 /// The events that have a [`Coverage`] in `data.erased`.
 pub const ERASING_TYPES: [&str; 2] = ["audit.erased", "audit.retention_applied"];
@@ -41,6 +41,15 @@ impl Person {
         }
     }
 
+    /// With [`Self::ip_item`], how an event names the person so that their erasure reaches it.
+    pub fn email_item(&self) -> Option<Personal<Email>> {
+        if let Self::Email(email) = self { Some(email.clone().into()) } else { None }
+    }
+
+    pub fn ip_item(&self) -> Option<Personal<IpNet>> {
+        if let Self::Ip(ip) = self { Some(IpNet::from(*ip).into()) } else { None }
+    }
+
     pub fn is(&self, visitor: &Visitor) -> bool {
         match self {
             Self::Email(email) => visitor.email.as_ref() == Some(email),
@@ -60,6 +69,7 @@ pub enum Selector {
         mailed: Option<MailedLinks>,
     },
     AllVisitors,
+    Words(Words),
 }
 
 impl Selector {
@@ -74,14 +84,19 @@ impl Selector {
             .map(|(index, _)| index)
             .collect();
         // All else in a visitor's own event, such as a comment, is what they wrote.
-        if matches!(body.actor, Actor::Visitor { .. }) && !selected.is_empty() {
+        let has_visitor = selected.iter().any(|index| body.personal[*index].kind == Visitor::KIND);
+        if matches!(body.actor, Actor::Visitor { .. }) && has_visitor {
             return present().map(|(index, _)| index).collect();
         }
         selected
     }
 
     fn selects(&self, body: &Body, kind: &str, value: &Value) -> bool {
-        let Self::Person { person, devices, mailed } = self else { return kind == Visitor::KIND };
+        let (person, devices, mailed) = match self {
+            Self::Person { person, devices, mailed } => (person, devices, mailed),
+            Self::AllVisitors => return kind == Visitor::KIND,
+            Self::Words(words) => return words.select(body, kind, value),
+        };
         if kind == Visitor::KIND {
             let link = link_of(body);
             return Visitor::deserialize(value).is_ok_and(|visitor| {

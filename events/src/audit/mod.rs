@@ -2,10 +2,14 @@
 
 mod erasure;
 mod hold;
+mod legal_holds;
 mod mailed;
 mod settings;
+mod words;
 
 pub use erasure::{Coverage, ERASING_TYPES, Person, Selector};
 pub use hold::{Held, Hold, HoldFields};
+pub use legal_holds::LegalHolds;
 pub use mailed::MailedLinks;
 pub use settings::{Settings, SettingsFields};
+pub use words::Words;

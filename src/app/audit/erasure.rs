@@ -1,22 +1,29 @@
 //! Erasing a person, and erasing visitors by age.
 
-use std::collections::HashSet;
-use std::ops::Range;
+use std::collections::BTreeSet;
+use std::path::Path;
 
-use events::access::Visitor;
-use events::audit::{Hold, MailedLinks, Person, Selector};
-use events::{Actor, Caller, Event, Scope, TenantId, Time};
-use serde::Deserialize;
+use events::announcement::Announcement;
+use events::audit::{Coverage, Hold, Person, Selector, Words};
+use events::item::Item;
+use events::{Actor, Caller, Event, ItemId, Scope, TenantId, Time};
+use projections::Snapshot;
+use uuid::Uuid;
 
 use crate::app::App;
-use crate::audit::blank::{Holds, blank};
+use crate::audit::blank::{Blanked, Holds, blank_unheld};
+use crate::audit::holds::HeldRecords;
+use crate::audit::saved_mail::{self, Sweeper};
 use crate::audit::search::{self, Criterion, Scan};
+use crate::audit::traces::{self, Traces};
 use crate::log::Unit;
-use crate::log::read::{self, Order, Row};
+use crate::log::read::{self, Order};
 use crate::{Result, clock, working};
 
 /// How many events are blanked under one lock of the tenant, and accounted for by one event.
 const BATCH: usize = 2_000;
+/// Likewise, how many files and links lose a person's words.
+const STREAMS: usize = 200;
 
 #[derive(Default, serde::Serialize, utoipa::ToSchema)]
 pub struct Erasure {
@@ -24,100 +31,80 @@ pub struct Erasure {
     pub erased: usize,
     /// How many a legal hold kept as they were.
     pub held: usize,
+    /// The files that the person uploaded and that are not deleted. They keep their content.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<ItemId>,
 }
 
-/// What a search without the lock found of a person.
-struct Traces {
-    selector: Selector,
-    criterion: Criterion,
-    seqs: Vec<i64>,
-    held: usize,
+/// What an erasure has done so far. One event can lose items in two batches.
+#[derive(Default)]
+struct Progress {
+    erased: BTreeSet<i64>,
+    held: BTreeSet<i64>,
+    files: BTreeSet<ItemId>,
+    /// The files and links that lost words, and those words that could be recognised elsewhere.
+    streams: Vec<Uuid>,
+    texts: Vec<String>,
 }
 
 impl App {
     /// If a legal hold covers some of the person's events, nothing is erased, unless `except_held`.
     pub async fn erase(&self, caller: &Caller, person: Person, except_held: bool) -> Result<Erasure> {
         caller.require(Scope::TenantAdmin)?;
-        let (tenant, searched) = (caller.tenant, self.log_size(caller.tenant).await?);
-        let Traces { selector, criterion, seqs, held } = self.traces(tenant, &person, 0..searched).await?;
-        if held > 0 && !except_held {
-            let detail = format!(
-                "A legal hold covers {held} of this person's events, so nothing was erased. Release the hold, \
-                 or set except_held to erase the others."
-            );
-            return Err(Hold::refusal(detail).into());
+        let tenant = caller.tenant;
+        let (mut records, mut traces) = (HeldRecords::new(tenant), Traces::new(tenant, person.clone()));
+        let mut db = self.log.db().await?;
+        let holds = records.now(&mut db).await?;
+        traces.catch_up(&mut db, &holds).await?;
+        let (_, held_words) = traces::with_words(&mut db, tenant, &traces.words, &holds).await?;
+        drop(db);
+        traces.held.extend(held_words.iter().map(|row| row.seq));
+        if !traces.held.is_empty() && !except_held {
+            return self.refuse_erasure(caller, &person, traces.held.len()).await;
         }
 
-        let mut total = Erasure::default();
-        let mut batches = seqs.chunks(BATCH);
-        let last = batches.next_back().unwrap_or_default();
-        for batch in batches {
+        let mut progress = Progress::default();
+        // Words go first: only the person's visits tell that they are theirs.
+        while traces.words.streams().len() > STREAMS || traces.events.len() > BATCH {
+            let words = traces.words.take(STREAMS);
+            let limit = if traces.words.is_empty() { BATCH } else { 0 };
+            let seqs = traces.take_events(limit);
             let mut unit = self.log.begin(tenant, caller.actor()).await?;
-            let rows = read::numbered(unit.db(), tenant, batch).await?;
-            erase_rows(unit, &rows, &selector, &mut total).await?;
+            let holds = records.now(unit.db()).await?;
+            progress.erase(unit, words, &seqs, &traces.selector(), &holds).await?;
         }
         let mut unit = self.begin(caller).await?;
-        let mut rows = read::numbered(unit.db(), tenant, last).await?;
-        let since = searched..unit.next_seq();
-        let mut meanwhile = Scan::new(tenant, since, vec![criterion], Order::Asc);
-        rows.extend(meanwhile.next(unit.db(), i32::MAX as usize).await?);
-        erase_rows(unit, &rows, &selector, &mut total).await?;
-        working::requests::forget(self.log.pool(), &self.keyring, tenant, &person.spellings()).await?;
-        Ok(total)
+        let holds = records.now(unit.db()).await?;
+        traces.catch_up(unit.db(), &holds).await?;
+        let (words, seqs) = (traces.words.take(usize::MAX), traces.take_events(usize::MAX));
+        progress.erase(unit, words, &seqs, &traces.selector(), &holds).await?;
+
+        self.erase_copies(tenant, &person, &progress).await?;
+        let Progress { erased, held, files, .. } = progress;
+        Ok(Erasure { erased: erased.len(), held: held.len(), files: files.into_iter().collect() })
     }
 
-    async fn traces(&self, tenant: TenantId, person: &Person, seqs: Range<i64>) -> Result<Traces> {
-        let holds = Holds(projections::audit::held_records(&mut *self.log.db().await?, tenant).await?);
-        let (mut criterion, mut mailed) = (Criterion::Person(person.clone()), None);
-        let (mut ips, mut devices) = (HashSet::new(), HashSet::new());
-        if let Person::Email(email) = person {
-            self.for_each(tenant, seqs.clone(), criterion, |row| {
-                let values = row.stored.personal_values()?;
-                let visitors = values.iter().filter_map(|value| Visitor::deserialize(value).ok());
-                for visitor in visitors.filter(|visitor| person.is(visitor)) {
-                    devices.insert(visitor.fingerprint(row.stream.into()));
-                    ips.insert(Person::Ip(visitor.ip));
-                }
-                Ok(())
-            })
+    async fn refuse_erasure(&self, caller: &Caller, person: &Person, held: usize) -> Result<Erasure> {
+        let (email, ip) = (person.email_item(), person.ip_item());
+        let mut unit = self.log.begin(caller.tenant, caller.actor()).await?;
+        unit.append(caller.tenant, [Event::AuditErasureRefused { email, ip, held_events: held as u64 }])
             .await?;
-            let links = mailed.insert(MailedLinks::new(email.clone()));
-            search::follow_mailings(&mut *self.log.db().await?, tenant, links, seqs.clone()).await?;
-            criterion = Criterion::Recipient(links.clone());
-        }
-        let selector = Selector::Person { person: person.clone(), devices, mailed };
-        let aliases: Vec<_> = ips.into_iter().map(Criterion::Person).chain([criterion.clone()]).collect();
-        let mut found = Vec::new();
-        for alias in aliases {
-            self.for_each(tenant, seqs.clone(), alias, |row| {
-                if !selector.select(&row.stored.body()?, &row.stored.personal_values()?).is_empty() {
-                    found.push((row.seq, holds.protect(row)));
-                }
-                Ok(())
-            })
-            .await?;
-        }
-        found.sort_unstable();
-        found.dedup();
-        let held = found.iter().filter(|(_, is_held)| *is_held).count();
-        Ok(Traces { selector, criterion, seqs: found.into_iter().map(|(seq, _)| seq).collect(), held })
+        unit.commit().await?;
+        let detail = format!(
+            "A legal hold covers {held} of this person's events, so nothing was erased. Release the hold, \
+             or set except_held to erase the others."
+        );
+        Err(Hold::refusal(detail).into())
     }
 
-    async fn for_each(
-        &self,
-        tenant: TenantId,
-        seqs: Range<i64>,
-        criterion: Criterion,
-        mut visit: impl FnMut(&Row) -> Result<()>,
-    ) -> Result<()> {
-        let mut scan = Scan::new(tenant, seqs, vec![criterion], Order::Asc);
-        let mut db = self.log.db().await?;
-        while let rows = scan.next(&mut db, BATCH).await?
-            && !rows.is_empty()
-        {
-            rows.iter().try_for_each(&mut visit)?;
-        }
-        Ok(())
+    /// What is kept outside the log and its views. Other nodes sweep their own saved mail.
+    async fn erase_copies(&self, tenant: TenantId, person: &Person, progress: &Progress) -> Result<()> {
+        let mut in_replies = person.spellings();
+        in_replies.extend(progress.streams.iter().map(ToString::to_string));
+        working::requests::forget(self.log.pool(), &self.keyring, tenant, &in_replies).await?;
+        let in_mail = [person.spellings(), progress.texts.clone()].concat();
+        saved_mail::remove_unnoted(&self.settings, &self.log, tenant, &in_mail).await?;
+        Sweeper::default().run(&self.settings, &self.log).await
     }
 
     /// Erases the visitors whose tenant's retention period is over. One tenant's failure stops no other.
@@ -134,8 +121,9 @@ impl App {
 
     async fn erase_visitors(&self, tenant: TenantId, before: Time) -> Result<()> {
         let old = search::count_before(&mut *self.log.db().await?, tenant, before).await?;
-        let holds = Holds(projections::audit::held_records(&mut *self.log.db().await?, tenant).await?);
+        let mut records = HeldRecords::new(tenant);
         let mut scan = Scan::new(tenant, 0..old, vec![Criterion::HasVisitor], Order::Asc);
+        let mut holds = records.now(&mut *self.log.db().await?).await?;
         loop {
             let found = scan.next(&mut *self.log.db().await?, BATCH).await?;
             if found.is_empty() {
@@ -146,8 +134,9 @@ impl App {
             }
             let seqs: Vec<_> = found.iter().map(|row| row.seq).collect();
             let mut unit = self.log.begin(tenant, Actor::System).await?;
+            holds = records.now(unit.db()).await?;
             let rows = read::numbered(unit.db(), tenant, &seqs).await?;
-            let blanked = blank(&mut unit, &rows, &Selector::AllVisitors).await?;
+            let blanked = blank_unheld(&mut unit, &rows, &Selector::AllVisitors, &holds).await?;
             let event = Event::AuditRetentionApplied { before, erased: blanked.coverage };
             unit.append(tenant, (blanked.events > 0).then_some(event)).await?;
             unit.commit().await?;
@@ -155,10 +144,58 @@ impl App {
     }
 }
 
-/// There is an event even if nothing was found: it shows that the request was carried out.
-async fn erase_rows(mut unit: Unit, rows: &[Row], selector: &Selector, total: &mut Erasure) -> Result<()> {
-    let blanked = blank(&mut unit, rows, selector).await?;
-    unit.append(unit.tenant(), [Event::AuditErased { erased: blanked.coverage }]).await?;
-    (total.erased, total.held) = (total.erased + blanked.events, total.held + blanked.held);
-    unit.commit().await
+impl Progress {
+    /// There is an event even if nothing was found: it shows that the request was carried out.
+    async fn erase(
+        &mut self,
+        mut unit: Unit,
+        words: Words,
+        seqs: &[i64],
+        person: &Selector,
+        holds: &Holds,
+    ) -> Result<()> {
+        let tenant = unit.tenant();
+        let of_words = self.erase_words(&mut unit, words, holds).await?;
+        let rows = read::numbered(unit.db(), tenant, seqs).await?;
+        let mut erased = self.count(blank_unheld(&mut unit, &rows, person, holds).await?);
+        erased.items.extend(of_words.items);
+        erased.items.sort_unstable();
+        unit.append(tenant, [Event::AuditErased { erased }]).await?;
+        unit.commit().await
+    }
+
+    async fn erase_words(&mut self, unit: &mut Unit, words: Words, holds: &Holds) -> Result<Coverage> {
+        let tenant = unit.tenant();
+        let (rows, held) = traces::with_words(unit.db(), tenant, &words, holds).await?;
+        self.held.extend(held.iter().map(|row| row.seq));
+        let keys = Vec::from_iter(rows.iter().map(|row| (tenant, row.stream)).collect::<BTreeSet<_>>());
+        self.streams.extend(keys.iter().map(|(_, stream)| *stream));
+        self.texts.extend(words.distinctive());
+
+        let mut sequels = Vec::new();
+        for (_, item) in Item::load(unit.db(), &keys).await? {
+            self.files.extend((!item.is_folder() && item.deleted_at.is_none()).then_some(item.id));
+            if let Some(name) = item.name.get().filter(|name| words.are_in(item.id.0, name)) {
+                sequels.extend(item.replace_name(known_extension(name)).map(|event| (item.id.0, event)));
+            }
+        }
+        let announced = Announcement::load(unit.db(), &keys).await?;
+        let waiting = announced.iter().filter(|(_, file)| !file.closed);
+        sequels.extend(waiting.map(|(_, file)| (file.id.0, Event::FileWithdrawn {})));
+
+        let blanked = blank_unheld(unit, &rows, &Selector::Words(words), holds).await?;
+        unit.append_all(sequels).await?;
+        Ok(self.count(blanked))
+    }
+
+    fn count(&mut self, blanked: Blanked) -> Coverage {
+        self.erased.extend(blanked.seqs);
+        self.held.extend(blanked.held_seqs);
+        blanked.coverage
+    }
+}
+
+/// What follows the last dot may be a surname, unless it names a type of file.
+fn known_extension(name: &str) -> Option<&str> {
+    Path::new(name).extension()?.to_str().filter(|extension| !mime_guess::from_ext(extension).is_empty())
 }

@@ -108,6 +108,8 @@ impl App {
         }
         links.sort_by_key(|link| -link.share.share.seq);
         let signed_urls = url_exposure::at(&mut past, &item, is_attachment, at).await?;
+        drop(db);
+        self.record_look_at_exposure(caller, id).await?;
         Ok(Exposure { at, item, links, signed_urls })
     }
 }

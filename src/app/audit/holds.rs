@@ -8,6 +8,7 @@ use projections::{Page, Paging, audit, items};
 
 use crate::Result;
 use crate::app::{App, new_id};
+use crate::audit::holds;
 use crate::log::Unit;
 
 impl App {
@@ -53,40 +54,24 @@ impl App {
     }
 }
 
-/// Refuses if the item, a folder above it or anything `inside` it is held.
+/// Refuses if a hold covers the item or anything `inside` it.
 pub async fn check_deletion(unit: &mut Unit, item: &Item, inside: &[Item]) -> Result<()> {
-    let tenant = unit.tenant();
-    let held = audit::undeletable(unit.db(), tenant).await?;
-    let lineage = items::lineage(unit.db(), tenant, item.id).await?;
-    if lineage.iter().chain(inside).any(|item| held.contains(&item.id.0)) {
-        return Err(Hold::refusal(
-            "This cannot be deleted while a legal hold covers it, or something in it.",
-        )
-        .into());
-    }
-    Ok(())
+    let (tenant, items) =
+        (unit.tenant(), inside.iter().chain([item]).map(|item| item.id).collect::<Vec<_>>());
+    Ok(holds::for_items(unit.db(), tenant, &items).await?.check_deletion(&items)?)
 }
 
-/// Refuses to take an item out of a held folder, from where it could then be deleted. `to` is the new
-/// folder and those above it.
+/// Refuses to take an item out of a held folder. `to` is the new folder and those above it.
 pub async fn check_move(unit: &mut Unit, item: &Item, to: &[Item]) -> Result<()> {
     let tenant = unit.tenant();
-    let held = audit::undeletable(unit.db(), tenant).await?;
     let lineage = items::lineage(unit.db(), tenant, item.id).await?;
-    let is_left = |folder: &&Item| to.iter().all(|kept| kept.id != folder.id);
-    if lineage.iter().skip(1).filter(is_left).any(|folder| held.contains(&folder.id.0)) {
-        return Err(
-            Hold::refusal("This cannot leave its folder while a legal hold covers that folder.").into()
-        );
-    }
-    Ok(())
+    let above = lineage.iter().skip(1).map(|folder| folder.id);
+    let left: Vec<_> = above.filter(|folder| to.iter().all(|kept| kept.id != *folder)).collect();
+    Ok(holds::for_items(unit.db(), tenant, &[]).await?.check_move(&left)?)
 }
 
 /// Refuses to take anything out of a held share or collection, by a new target or by removing a file.
 pub async fn check_not_held(unit: &mut Unit, id: uuid::Uuid) -> Result<()> {
     let tenant = unit.tenant();
-    if audit::undeletable(unit.db(), tenant).await?.contains(&id) {
-        return Err(Hold::refusal("Nothing can be taken out of this while a legal hold covers it.").into());
-    }
-    Ok(())
+    Ok(holds::for_items(unit.db(), tenant, &[]).await?.check_taking_from(id)?)
 }

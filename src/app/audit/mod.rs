@@ -4,6 +4,7 @@ mod erasure;
 mod export;
 mod history;
 mod holds;
+mod inquiries;
 mod proofs;
 mod search;
 mod url_exposure;

@@ -12,6 +12,7 @@ use projections::{Page, Paging};
 use serde::Deserialize;
 use uuid::Uuid;
 
+use super::inquiries::{self, Inquiry};
 use super::produce;
 use crate::Result;
 use crate::app::App;
@@ -69,13 +70,25 @@ impl Wanted {
     }
 
     fn criteria(&self, mailed: Option<MailedLinks>) -> Vec<Criterion> {
-        let types = Some(self.types.clone()).filter(|types| !types.is_empty()).map(Criterion::Types);
+        let types = match (self.types.is_empty(), self.email.is_some() || self.ip.is_some()) {
+            (false, _) => Some(Criterion::Types(self.types.clone())),
+            // Asking about a person must not make them look present.
+            (true, true) => Some(Criterion::NotTypes(inquiries::TYPES.to_vec())),
+            (true, false) => None,
+        };
         types
             .into_iter()
             .chain(self.ids().map(Criterion::Names))
             .chain(mailed.map(Criterion::Recipient))
             .chain(self.ip.map(Person::Ip).map(Criterion::Person))
             .collect()
+    }
+
+    /// `None` unless a person is wanted.
+    fn inquiry(&self) -> Option<Inquiry> {
+        let people = self.email.clone().map(Person::Email).into_iter().chain(self.ip.map(Person::Ip));
+        let inquiry = Inquiry { what: "events", ids: self.ids().collect(), people: people.collect() };
+        (self.user.is_some() || !inquiry.people.is_empty()).then_some(inquiry)
     }
 
     fn exported(&self, what: &str, format: &str) -> Event {
@@ -114,6 +127,9 @@ impl App {
             Order::Desc => 0..paging.before(),
         };
         let mut scan = self.scan_events(caller.tenant, &wanted, beyond_cursor, order).await?;
+        if let Some(inquiry) = wanted.inquiry() {
+            self.record_inquiry(caller, inquiry).await?;
+        }
         let entries = self.next_entries(caller.tenant, &mut scan, paging.limit + 1).await?;
         Ok(paging.page(entries, |entry| entry.seq))
     }

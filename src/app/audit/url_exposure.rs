@@ -135,8 +135,16 @@ async fn serves_its_holder(
         visitor: None,
         by_url: Some(ByUrl { id: None, expires_at, maker: None }),
     };
-    let scene =
-        ReadScene { user, key, sign_in, file: file.clone(), policy: tenant.policy, scanning: false, now };
+    let scene = ReadScene {
+        user,
+        key,
+        sign_in,
+        file: file.clone(),
+        is_held: false,
+        policy: tenant.policy,
+        scanning: false,
+        now,
+    };
     Ok(reader.decide(&scene).is_ok())
 }
 

@@ -10,7 +10,7 @@ use sharelog::embedded::postgres_programs;
 use super::{Auditor, behind_the_servers_back, check_passes, person, search, visit};
 use crate::support::{Server, text, until};
 
-fn dump(server: &Server) -> String {
+pub(super) fn dump(server: &Server) -> String {
     let pg_dump = postgres_programs(None).unwrap().join("pg_dump");
     let output = Command::new(pg_dump).arg("--data-only").arg(server.database.url()).output().unwrap();
     assert!(output.status.success(), "{output:?}");
@@ -47,8 +47,8 @@ async fn after_an_erasure_a_dump_holds_no_trace_and_every_proof_still_holds() {
     let old_receipt = auditor.receipt(&owner, download, "old receipt").await;
     let sams = Visitor::new("2001:db8::9".parse().unwrap(), "Samfari");
     let pats = Visitor { email: Email::parse("pat@example.com").ok(), ..sams.clone() };
-    let derived =
-        [pats.identity(), sams.identity(), sams.fingerprint(direct.id.parse().unwrap())].map(String::from);
+    let derived = [pats.report_key(), sams.report_key(), sams.fingerprint(direct.id.parse().unwrap())]
+        .map(String::from);
     let plain = ["pat@example.com", "203.0.113.7", "patscape", "2001:db8::9", "samfari"].map(String::from);
     let traces = || {
         let dump = dump(&server);

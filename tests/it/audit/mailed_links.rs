@@ -40,7 +40,7 @@ async fn visits_by_a_mailed_link_are_found_and_erased_with_its_recipient() {
     kim.open(&drop_box, json!({})).await.expect(200);
     kim.post_file(&format!("{}/files", drop_box.url), "cv.txt", "cv").await.expect(201);
 
-    let found = search(&owner, "email=kim@example.org&type=share.*,comment.*").await;
+    let found = search(&owner, "email=kim@example.org").await;
     let on_link = ["share.viewed", "share.downloaded", "comment.added", "share.commented"];
     assert_eq!(
         types(&found),

@@ -1,11 +1,14 @@
 //! The record can be proved, questioned and exported, and people can still be forgotten.
 
 mod bundles;
+mod copies;
+mod deleted_files;
 mod docs;
 mod erasure;
 mod exports;
 mod history;
 mod holds;
+mod inquiries;
 mod large_log;
 mod mailed_links;
 mod signing;
@@ -15,7 +18,6 @@ use std::path::{Path, PathBuf};
 
 pub use erasure::age_the_log;
 use serde_json::{Value, json};
-use sqlx::AssertSqlSafe;
 
 use crate::support::scratch::Scratch;
 use crate::support::server::Ran;
@@ -102,10 +104,8 @@ fn types(events: &[Value]) -> Vec<&str> {
     events.iter().map(|event| event["type"].as_str().unwrap()).collect()
 }
 
-/// Runs SQL as a superuser who has switched the triggers off.
 async fn behind_the_servers_back(server: &Server, sql: &str) {
-    let sql = format!("BEGIN; SET LOCAL session_replication_role = replica; {sql}; COMMIT");
-    sqlx::raw_sql(AssertSqlSafe(sql)).execute(server.database.pool()).await.unwrap();
+    server.database.tamper(sql).await;
 }
 
 async fn check_fails(server: &Server, options: &[&str], fault: &str) {

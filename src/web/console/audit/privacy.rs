@@ -69,13 +69,22 @@ pub async fn erase(desk: Desk, form: Form) -> Result<Response> {
         desk.app.erase(&desk.caller, person(form.text("person"))?, form.ticked("except_held")).await
     };
     match erasing.await {
-        Ok(Erasure { erased, held }) => {
+        Ok(Erasure { erased, held, files }) => {
             let kept = if held > 0 {
                 format!(" A legal hold kept {}.", format::count(held as u64, "event"))
             } else {
                 String::new()
             };
-            desk.done(ROUTE, format_args!("Erased from {}.{kept}", format::count(erased as u64, "event")))
+            let uploads = match files.len() as u64 {
+                0 => String::new(),
+                count => {
+                    format!(" The content of {} that they uploaded is kept.", format::count(count, "file"))
+                }
+            };
+            desk.done(
+                ROUTE,
+                format_args!("Erased from {}.{kept}{uploads}", format::count(erased as u64, "event")),
+            )
         }
         Err(Error::Rejected(Rejection::Conflict { code: code @ "legal_hold", .. })) => {
             let advice = "A legal hold covers some of this person's events, so nothing was erased. \
