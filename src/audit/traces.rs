@@ -3,17 +3,18 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
+use chrono::TimeDelta;
 use events::access::Visitor;
 use events::audit::{MailedLinks, Person, Selector, Words};
-use events::{Actor, Event, Personal, SessionId, ShareId, TenantId};
+use events::{Actor, Event, Personal, SessionId, ShareId, TenantId, Time};
 use serde::Deserialize;
 use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::blank::Holds;
-use super::search::{self, Criterion, Scan};
+use super::search::{self, ALL, Criterion, Scan};
 use crate::Result;
-use crate::log::read::{Order, Row};
+use crate::log::read::{self, Order, Row};
 
 const BATCH: usize = 2_000;
 
@@ -24,6 +25,8 @@ pub struct Traces {
     mailed: Option<MailedLinks>,
     /// Each with its link.
     sessions: HashMap<SessionId, ShareId>,
+    /// The links that were made for them with a subject, and when.
+    mailings: BTreeSet<(Time, Uuid)>,
     read_to: i64,
     pub words: Words,
     /// The events to blank, each after whether it names the person. Those that do lead to the others, so
@@ -45,6 +48,7 @@ impl Traces {
             devices: HashSet::new(),
             mailed,
             sessions: HashMap::new(),
+            mailings: BTreeSet::new(),
             read_to: 0,
             words: Words::default(),
             events: BTreeSet::new(),
@@ -80,6 +84,7 @@ impl Traces {
             let scan = Scan::new(self.tenant, seqs.clone(), vec![criterion], Order::Asc);
             for_each(db, scan, |row| self.note(row, &selector, holds)).await?;
         }
+        self.find_companion_links(db).await?;
         self.find_uploads(db, seqs.clone()).await?;
         self.read_to = seqs.end;
         Ok(())
@@ -128,9 +133,27 @@ impl Traces {
                 if let Some(subject) = mailing.subject.as_ref().and_then(Personal::get).filter(|_| is_to_them)
                 {
                     self.words.add(row.stream, row.stream.into(), subject);
+                    self.mailings.extend((row.name == "share.created").then_some((row.at, row.stream)));
                 }
             }
             _ => {}
+        }
+        Ok(())
+    }
+
+    /// The command that mails a link may also make one for nobody in particular, named by the subject. If
+    /// it mailed nobody else, that name is the person's too.
+    async fn find_companion_links(&mut self, db: &mut PgConnection) -> Result<()> {
+        for (at, link) in std::mem::take(&mut self.mailings) {
+            let first = search::count_before(db, self.tenant, at).await?;
+            let past = search::count_before(db, self.tenant, at + TimeDelta::microseconds(1)).await?;
+            let created = vec![Criterion::Types(vec!["share.created"])];
+            let rows = Scan::new(self.tenant, first..past, created, Order::Asc).next(db, ALL).await?;
+            let mut others = read::recorded(&rows)?;
+            others.retain(|other| other.stream != link);
+            if others.iter().all(|other| matches!(other.event, Event::ShareCreated { mailing: None, .. })) {
+                others.iter().for_each(|other| self.words.pass_on(link, other.stream));
+            }
         }
         Ok(())
     }

@@ -105,9 +105,10 @@ impl Selector {
                     || mailed.as_ref().is_some_and(|mailed| mailed.is_recipient(&visitor, link, body.seq))
             });
         }
-        // A user's address is their account, which offboarding ends.
+        // A user's address is their account, which offboarding ends. Of texts, only a link's can be an
+        // address: ioGates names a link that is not mailed after its receiver.
         !body.name.starts_with("user.")
-            && kind != String::KIND
+            && (kind != String::KIND || body.name.starts_with("share."))
             && person.spellings().iter().any(|spelling| value == spelling)
     }
 }
@@ -169,13 +170,13 @@ mod tests {
     }
 
     #[test]
-    fn only_a_rule_that_is_exactly_the_person_goes() {
+    fn only_a_rule_or_name_that_is_exactly_the_person_goes() {
         let story = Story::sharing(json!({
             "name": "pat@example.com",
             "allowed_emails": ["@example.com", "pat@example.com"],
             "allowed_ips": ["203.0.113.0/24", "203.0.113.7"],
         }));
-        assert_eq!(selected(&story, "share.created", Some("Pat@Example.com"), None), ["pat@example.com"]);
+        assert_eq!(selected(&story, "share.created", Some("Pat@Example.com"), None), ["pat@example.com"; 2]);
         assert_eq!(selected(&story, "share.created", None, Some("::ffff:203.0.113.7")), ["203.0.113.7/32"]);
         assert!(selected(&story, "share.created", None, Some("203.0.113.8")).is_empty());
     }

@@ -49,9 +49,9 @@ impl Words {
         written.links.insert(link);
     }
 
-    /// A link may repeat the words of the item that it shares.
-    pub fn pass_on(&mut self, item: Uuid, link: Uuid) {
-        let Some(Written { texts, links }) = self.0.get(&item).cloned() else { return };
+    /// A link may repeat the words of the item that it shares, or of a link that was made with it.
+    pub fn pass_on(&mut self, from: Uuid, link: Uuid) {
+        let Some(Written { texts, links }) = self.0.get(&from).cloned() else { return };
         let written = self.0.entry(link).or_default();
         written.texts.extend(texts);
         written.links.extend(links);

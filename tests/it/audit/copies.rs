@@ -79,6 +79,8 @@ async fn subjects_tokens_and_unfinished_uploads_go_with_the_recipient() {
         let token = text(&guest.post("/api/authtoken", login).await.expect(200).json()["token"]);
         tokens.push((guest.with("authorization", format!("Bearer {token}")), token));
     }
+    let unmailed = json!({ "file_id": folder["number"], "email": false, "receiver": "kim@example.org" });
+    owner.post("/api/share", unmailed).await.expect(200);
     let (kim, token) = &tokens[0];
     let record =
         json!({ "name": "kimberly's/kimberly.mov", "type": "other", "description": "kimberly at home" });
@@ -87,8 +89,9 @@ async fn subjects_tokens_and_unfinished_uploads_go_with_the_recipient() {
 
     erase(&owner, "kim@example.org").await;
     let dump = dump(&server);
-    let left = ["kimberly", "kimera", "offer for leeberly", "leeera"].map(|trace| dump.contains(trace));
-    assert_eq!(left, [false, false, true, true]);
+    let left =
+        ["kim@", "kimberly", "kimera", "offer for leeberly", "leeera"].map(|trace| dump.contains(trace));
+    assert_eq!(left, [false, false, false, true, true]);
     let sequels = search(&owner, "type=file.withdrawn,folder.name_replaced").await;
     assert_eq!(types(&sequels), ["folder.name_replaced", "file.withdrawn"]);
     check_passes(&server).await;
