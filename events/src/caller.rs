@@ -5,9 +5,6 @@ use serde::{Deserialize, Serialize};
 use crate::share::{Origin, Reach};
 use crate::{Actor, KeyId, Rejection, SignInId, TenantId, UserId};
 
-const ORIGINS: [Origin; 6] =
-    [Origin::Native, Origin::Storm, Origin::Slink, Origin::ScaiDrive, Origin::IoGates, Origin::FluidCloud];
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
@@ -152,7 +149,7 @@ impl Caller {
     pub fn hidden_origins(&self) -> Vec<Origin> {
         let is_for_reports = !Scope::SharesRead.is_among(&self.scopes);
         let is_hidden = |origin: &Origin| is_for_reports && origin.capabilities().finds_links_by_id;
-        ORIGINS.into_iter().filter(is_hidden).collect()
+        Origin::ALL.into_iter().filter(is_hidden).collect()
     }
 
     /// The one owner whose things this caller sees, or `None` for the whole tenant.

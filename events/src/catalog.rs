@@ -66,12 +66,25 @@ catalog! {
     /// The operator changed how much the tenant may keep.
     "tenant.quota_set" => TenantQuotaSet { quota: Quota }
 
-    /// A user joined the tenant.
-    "user.created" => UserCreated { email: Personal<Email>, name: Option<Personal<String>>, role: Role }
+    /// A user joined the tenant. With `unclaimed`, that did not reserve their email address.
+    "user.created" => UserCreated {
+        email: Personal<Email>,
+        name: Option<Personal<String>>,
+        role: Role,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        unclaimed: bool,
+    }
     /// A user was mailed a link with which to choose their first password.
     "user.invited" => UserInvited { token: Secret<Token>, expires_at: Time }
-    /// Somebody asked that a user be mailed a link with which to choose a new password.
-    "user.reset_requested" => UserResetRequested { visitor: Personal<Visitor>, token: Secret<Token>, expires_at: Time }
+    /// A user had not come yet when whoever added or invited them lost the right to. They need a new invitation.
+    "user.invitation_voided" => UserInvitationVoided {}
+    /// Somebody asked that a user be mailed a link with which to choose a new password. It names the
+    /// `visitor` only if the email address signs in to this tenant.
+    "user.reset_requested" => UserResetRequested {
+        visitor: Option<Personal<Visitor>>,
+        token: Secret<Token>,
+        expires_at: Time,
+    }
     /// A user came by single sign-on for the first time, and is known by this identity from here on.
     "user.identity_linked" => UserIdentityLinked { identity: Identity }
     /// A user's name was changed.
@@ -100,14 +113,18 @@ catalog! {
     /// Somebody failed to sign in as the user whose stream this is. Sampled.
     "sign_in.failed" => SignInFailed { visitor: Personal<Visitor> }
 
-    /// An API key was made for a user.
+    /// An API key was made for a user. `method` is how they had signed in, if no other key made it.
     "key.created" => KeyCreated {
         user_id: UserId,
         name: Personal<String>,
         digest: Secret<Digest>,
         scopes: Vec<Scope>,
         expires_at: Option<Time>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        method: Option<Method>,
     }
+    /// An API key lost the scopes that its user's role no longer allows, and keeps these.
+    "key.narrowed" => KeyNarrowed { scopes: Vec<Scope> }
     /// The operator let an API key reach the whole tenant on FluidCloud's API.
     "key.widened" => KeyWidened {}
     /// An API key was ended for good.
@@ -364,6 +381,14 @@ catalog! {
     "webhook.disabled" => WebhookDisabled { cause: String }
     /// A disabled endpoint was switched on again.
     "webhook.enabled" => WebhookEnabled {}
+    /// An endpoint needs a review: this user set it up, with a right or a key that has since ended.
+    "webhook.flagged" => WebhookFlagged { user_id: UserId }
+    /// An admin reviewed a flagged endpoint, and kept it.
+    "webhook.reviewed" => WebhookReviewed {}
+    /// An admin had a test call made to an endpoint.
+    "webhook.tested" => WebhookTested {}
+    /// An admin had `count` deliveries sent again: the one with the event `event_seq`, or all that were unsent.
+    "webhook.redelivered" => WebhookRedelivered { event_seq: Option<i64>, count: u64 }
     /// An endpoint was removed.
     "webhook.deleted" => WebhookDeleted {}
 }

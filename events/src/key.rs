@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::sign_in::Method;
 use crate::user::User;
 use crate::{
     Caller, Digest, Entity, Event, KeyId, Personal, Recorded, Rejection, Scope, Time, UserId, input,
@@ -53,8 +54,9 @@ impl Entity for Key {
     }
 
     fn apply(&mut self, recorded: &Recorded) {
-        match recorded.event {
+        match &recorded.event {
             Event::KeyWidened {} => self.tenant_wide = true,
+            Event::KeyNarrowed { scopes } => self.scopes = scopes.clone(),
             Event::KeyRevoked {} => self.revoked = true,
             _ => {}
         }
@@ -92,6 +94,16 @@ impl NewKey {
     }
 
     pub fn create(self, user: &User, digest: Digest) -> Result<Event, Rejection> {
+        self.create_after(None, user, digest)
+    }
+
+    /// For a user who has signed in by `method`, and so needs no other key to make this one.
+    pub fn create_after(
+        self,
+        method: Option<Method>,
+        user: &User,
+        digest: Digest,
+    ) -> Result<Event, Rejection> {
         user.check_active()?;
         if let Some(scope) = self.scopes.iter().find(|scope| !scope.is_open_to(user.role)) {
             return Err(Rejection::invalid("scopes", format!("the user's role does not allow {scope}")));
@@ -103,6 +115,7 @@ impl NewKey {
             digest: digest.into(),
             scopes: self.scopes,
             expires_at: self.expires_at,
+            method,
         })
     }
 }
@@ -119,4 +132,24 @@ impl Key {
         caller.require(if self.user_id == caller.user { Scope::AccountWrite } else { Scope::TenantAdmin })?;
         Ok((!self.revoked).then_some(Event::KeyRevoked {}))
     }
+}
+
+/// A key, and what its user had in hand to make it. The operator needs neither.
+#[derive(Clone, Debug)]
+pub struct IssuedKey {
+    pub key: Key,
+    pub parent: Option<KeyId>,
+    pub method: Option<Method>,
+}
+
+/// The keys that are roots, and all that those made, directly or not. `keys` come oldest first, and
+/// include the ended ones, whose children may live.
+pub fn with_descendants(keys: &[IssuedKey], is_root: impl Fn(&IssuedKey) -> bool) -> Vec<&Key> {
+    let mut family: Vec<&Key> = Vec::new();
+    for issued in keys {
+        if is_root(issued) || family.iter().any(|key| Some(key.id) == issued.parent) {
+            family.push(&issued.key);
+        }
+    }
+    family
 }

@@ -29,6 +29,7 @@ pub mod quota;
 mod recorded;
 mod rejection;
 pub mod scan;
+pub mod settlement;
 pub mod share;
 pub mod sign_in;
 pub mod sso;

@@ -1,5 +1,7 @@
 //! All that must end, or change hands, when a user leaves.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 use uuid::Uuid;
 
@@ -8,7 +10,7 @@ use crate::key::Key;
 use crate::share::Share;
 use crate::sign_in::{Ending, SignIn};
 use crate::user::User;
-use crate::{Caller, Event, Rejection, Scope, Time};
+use crate::{Caller, Event, Rejection, Scope, Time, UserId};
 
 /// What a user has.
 pub struct Estate {
@@ -20,7 +22,7 @@ pub struct Estate {
     pub items: Vec<Item>,
 }
 
-/// How many of each thing an offboarding touched.
+/// How many of each thing an offboarding or a change of role touched.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub struct Tally {
     pub keys_revoked: usize,
@@ -28,17 +30,26 @@ pub struct Tally {
     pub links_revoked: usize,
     pub links_transferred: usize,
     pub files_transferred: usize,
+    pub keys_narrowed: usize,
+    pub links_disabled: usize,
+    pub invitations_voided: usize,
 }
 
 impl Tally {
     pub fn of(events: &[(Uuid, Event)]) -> Self {
-        let count = |name| events.iter().filter(|(_, event)| event.name() == name).count();
+        let touched = |name: &str| -> HashSet<Uuid> {
+            events.iter().filter(|(_, event)| event.name() == name).map(|(id, _)| *id).collect()
+        };
+        let count = |name| touched(name).len();
         Self {
             keys_revoked: count("key.revoked"),
             sign_ins_ended: count("sign_in.ended"),
             links_revoked: count("share.revoked"),
-            links_transferred: count("share.transferred"),
+            links_transferred: touched("share.transferred").difference(&touched("share.revoked")).count(),
             files_transferred: count("file.transferred"),
+            keys_narrowed: count("key.narrowed"),
+            links_disabled: count("share.disabled"),
+            invitations_voided: count("user.invitation_voided"),
         }
     }
 }
@@ -67,19 +78,22 @@ impl User {
             return Err(Rejection::invalid("to", "must be another admin or member, who is not deactivated"));
         }
         let owner_id = heir.id;
-        for share in &estate.shares {
-            events.push((share.id.0, Event::ShareTransferred { owner_id }));
-            // Whatever address the leaver chose for the notices, they now go to the heir.
-            if share.rules.notify.email.is_some() {
-                let mut rules = Box::new(share.rules.clone());
-                rules.notify.email = None;
-                events.push((share.id.0, Event::ShareRulesSet { rules }));
-            }
-        }
+        events.extend(estate.shares.iter().flat_map(|share| transfer(share, owner_id)));
         events.extend(estate.items.iter().map(|item| match item.is_folder() {
             true => (item.id.0, Event::FolderTransferred { owner_id }),
             false => (item.id.0, Event::FileTransferred { owner_id }),
         }));
         Ok(events)
     }
+}
+
+pub(crate) fn transfer(share: &Share, owner_id: UserId) -> Vec<(Uuid, Event)> {
+    let mut events = vec![(share.id.0, Event::ShareTransferred { owner_id })];
+    // Whatever address the old owner chose for the notices, they now go to the new one.
+    if share.rules.notify.email.is_some() {
+        let mut rules = Box::new(share.rules.clone());
+        rules.notify.email = None;
+        events.push((share.id.0, Event::ShareRulesSet { rules }));
+    }
+    events
 }

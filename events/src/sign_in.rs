@@ -36,6 +36,8 @@ pub enum Ending {
     Renewed,
     PasswordChanged,
     Offboarded,
+    /// It was made without single sign-on, which its user now needs.
+    SsoRequired,
 }
 
 impl Entity for SignIn {

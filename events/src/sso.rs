@@ -109,6 +109,7 @@ impl Provider {
         }
         let identity = self.identity(person);
         match user.identity.as_ref().filter(|known| known.issuer == self.issuer) {
+            None if user.needs_new_invitation() => Err(refusal("Your invitation is no longer valid.")),
             None => Ok(Some(Event::UserIdentityLinked { identity })),
             Some(known) if *known == identity => Ok(None),
             Some(_) => Err(refusal("Your address belongs to the account of somebody else at this provider.")),
@@ -138,10 +139,13 @@ impl Tenant {
         (provider != self.sso).then(|| Event::TenantSsoSet { provider: provider.map(Box::new) })
     }
 
+    pub fn requires_sso(&self) -> bool {
+        self.sso.as_ref().is_some_and(|provider| provider.required)
+    }
+
     /// Admins keep their passwords, so that a broken provider cannot lock everybody out.
     pub fn check_method(&self, user: &User, method: Method) -> Result<(), Rejection> {
-        let is_required = self.sso.as_ref().is_some_and(|provider| provider.required);
-        if is_required && method != Method::SingleSignOn && user.role != Role::Admin {
+        if self.requires_sso() && method != Method::SingleSignOn && user.role != Role::Admin {
             return Err(Rejection::Forbidden("Your organisation signs in with single sign-on.".to_owned()));
         }
         Ok(())

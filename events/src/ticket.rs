@@ -69,9 +69,11 @@ impl User {
 
     /// Anybody can ask, so nothing says why there is no event. Nor does it void an open invitation.
     pub fn request_reset(&self, visitor: &Visitor, token: Token, now: Time) -> Option<Event> {
-        (!self.deactivated && self.open_ticket(Occasion::Invitation, now).is_none()).then(|| {
+        let is_barred = self.deactivated || self.invitation_voided;
+        (!is_barred && self.open_ticket(Occasion::Invitation, now).is_none()).then(|| {
             Event::UserResetRequested {
-                visitor: visitor.clone().into(),
+                // Any tenant can add any address, and must not learn by that where its owner is.
+                visitor: self.has_proved_address().then(|| visitor.clone().into()),
                 token: token.into(),
                 expires_at: now + Occasion::Reset.lifetime(),
             }

@@ -25,6 +25,9 @@ pub struct User {
     pub identity: Option<Identity>,
     /// The user was invited, and has not come yet.
     pub invited: bool,
+    /// Whoever added or invited them lost the right to before they came.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub invitation_voided: bool,
     pub deactivated: bool,
     pub notices: NoticePreferences,
     pub created_at: Time,
@@ -87,7 +90,7 @@ impl Entity for User {
     }
 
     fn start(recorded: &Recorded) -> Option<Self> {
-        let Event::UserCreated { email, name, role } = &recorded.event else { return None };
+        let Event::UserCreated { email, name, role, .. } = &recorded.event else { return None };
         Some(Self {
             id: recorded.stream.into(),
             seq: recorded.seq,
@@ -98,6 +101,7 @@ impl Entity for User {
             ticket: None,
             identity: None,
             invited: false,
+            invitation_voided: false,
             deactivated: false,
             notices: NoticePreferences::default(),
             created_at: recorded.at,
@@ -114,12 +118,15 @@ impl Entity for User {
             }
             Event::UserInvited { token, expires_at } => {
                 (self.ticket, self.invited) = (ticket(Occasion::Invitation, token, expires_at), true);
+                self.invitation_voided = false;
             }
+            Event::UserInvitationVoided {} => (self.ticket, self.invitation_voided) = (None, true),
             Event::UserResetRequested { token, expires_at, .. } => {
                 self.ticket = ticket(Occasion::Reset, token, expires_at);
             }
             Event::UserIdentityLinked { identity } => {
                 (self.identity, self.ticket, self.invited) = (Some(identity.clone()), None, false);
+                self.invitation_voided = false;
             }
             Event::UserNameSet { name } => self.name = name.clone(),
             Event::UserRoleSet { role } => self.role = *role,
@@ -136,7 +143,19 @@ pub fn create(email: &str, name: Option<&str>, role: Role) -> Result<Event, Reje
         email: Email::parse(email).map_err(Rejection::of("email"))?.into(),
         name: read_name(name.unwrap_or_default())?,
         role,
+        unclaimed: true,
     })
+}
+
+/// The types of event that [`holding_address_since`] reads.
+pub const ADDRESS_EVENTS: [&str; 2] = ["user.password_set", "user.reactivated"];
+
+/// Since when a user has been active and had a password. Of several with one email address, it signs in
+/// the earliest, so a tenant cannot take an address back by reactivating somebody.
+pub fn holding_address_since(history: &[Recorded]) -> Option<Time> {
+    let proved = history.iter().find(|recorded| matches!(recorded.event, Event::UserPasswordSet { .. }))?;
+    let back = history.iter().rfind(|recorded| matches!(recorded.event, Event::UserReactivated {}));
+    Some(back.map_or(proved.at, |back| back.at.max(proved.at)))
 }
 
 pub(crate) fn read_name(text: &str) -> Result<Option<Personal<String>>, Rejection> {
@@ -151,11 +170,25 @@ impl User {
     }
 
     pub fn status(&self) -> UserStatus {
-        match (self.deactivated, self.invited) {
+        match (self.deactivated, self.invited || self.needs_new_invitation()) {
             (true, _) => UserStatus::Deactivated,
             (false, true) => UserStatus::Invited,
             (false, false) => UserStatus::Active,
         }
+    }
+
+    /// A member who was added for single sign-on can still come by it: the provider vouches for them.
+    pub fn needs_new_invitation(&self) -> bool {
+        self.invitation_voided && (self.invited || self.role != Role::Member)
+    }
+
+    /// A password comes only from a link that was mailed to the address, or from the operator.
+    pub fn has_proved_address(&self) -> bool {
+        self.password.is_some() && !self.deactivated
+    }
+
+    pub fn is_active_admin(&self) -> bool {
+        self.role == Role::Admin && !self.deactivated
     }
 
     /// The user with all that their role allows.

@@ -23,6 +23,9 @@ pub struct Webhook {
     pub old_secrets: Vec<(Secret<Sealed>, Time)>,
     /// Why the endpoint is switched off, if it is.
     pub disabled: Option<String>,
+    /// Somebody set it up with a right or a key that has ended, and no admin has looked at it since.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub needs_review: bool,
     pub deleted: bool,
     pub created_at: Time,
 }
@@ -45,6 +48,7 @@ impl Entity for Webhook {
             secret: secret.clone(),
             old_secrets: Vec::new(),
             disabled: None,
+            needs_review: false,
             deleted: false,
             created_at: recorded.at,
         })
@@ -60,6 +64,8 @@ impl Entity for Webhook {
             }
             Event::WebhookDisabled { cause } => self.disabled = Some(cause.clone()),
             Event::WebhookEnabled {} => self.disabled = None,
+            Event::WebhookFlagged { .. } => self.needs_review = true,
+            Event::WebhookReviewed {} => self.needs_review = false,
             Event::WebhookDeleted {} => self.deleted = true,
             _ => {}
         }
@@ -115,6 +121,10 @@ impl Webhook {
         let refusal =
             || Rejection::conflict("webhook_disabled", "This webhook is switched off. Switch it on first.");
         self.disabled.as_ref().map_or(Ok(()), |_| Err(refusal()))
+    }
+
+    pub fn review(&self) -> Option<Event> {
+        self.needs_review.then_some(Event::WebhookReviewed {})
     }
 
     pub fn enable(&self) -> Option<Event> {

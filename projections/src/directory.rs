@@ -1,7 +1,8 @@
 //! Names that are unique in the installation, and lead to a tenant.
 //!
 //! A name is never given up. So a lookup can be cached for ever, and a link that was sent out can
-//! never come to show somebody else's file.
+//! never come to show somebody else's file. An email address can be given up, and so is found in the
+//! users themselves.
 
 use events::input::Email;
 use events::sso::Identity;
@@ -50,7 +51,8 @@ pub async fn lookup(db: &mut PgConnection, name: Digest) -> sqlx::Result<Option<
 fn claim(recorded: &Recorded) -> Option<(Digest, &'static str)> {
     Some(match &recorded.event {
         Event::TenantCreated { name, .. } => (tenant_name(name), "name"),
-        Event::UserCreated { email, .. } => (sign_in_address(email.get()?), "email"),
+        // Version 0.1.0 reserved an address at once, and its nodes look it up here.
+        Event::UserCreated { email, unclaimed: false, .. } => (sign_in_address(email.get()?), "email"),
         Event::UserInvited { token, .. } | Event::UserResetRequested { token, .. } => {
             (token.get()?.digest, "token")
         }

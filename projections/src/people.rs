@@ -1,8 +1,10 @@
 //! Tenants, their users, and the users' API keys and sign-ins.
 
+use events::input::Email;
 use events::key::Key;
 use events::logo::Logo;
 use events::offboarding::Estate;
+use events::share::Share;
 use events::sign_in::SignIn;
 use events::tenant::Tenant;
 use events::user::User;
@@ -59,6 +61,44 @@ pub async fn user_named(db: &mut PgConnection, name: Digest) -> sqlx::Result<Opt
     Ok(row.map(|(tenant, user)| (tenant.into(), user.0)))
 }
 
+/// The users of all tenants who have this email address, proved or not.
+pub async fn users_with_email(db: &mut PgConnection, email: &Email) -> sqlx::Result<Vec<(TenantId, User)>> {
+    let sql = "SELECT tenant_id, state FROM users WHERE state #>> '{email,value}' = $1 ORDER BY id";
+    let rows: Vec<(Uuid, Json<User>)> = sqlx::query_as(sql).bind(email.as_str()).fetch_all(db).await?;
+    Ok(rows.into_iter().map(|(tenant, user)| (tenant.into(), user.0)).collect())
+}
+
+pub async fn user_with_email(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    email: &Email,
+) -> sqlx::Result<Option<User>> {
+    let sql =
+        "SELECT state FROM users WHERE tenant_id = $1 AND state #>> '{email,value}' = $2 ORDER BY id LIMIT 1";
+    let user: Option<Json<User>> =
+        sqlx::query_scalar(sql).bind(tenant.0).bind(email.as_str()).fetch_optional(db).await?;
+    Ok(user.map(|user| user.0))
+}
+
+/// Until the transaction ends, no other tenant can claim this email address.
+pub async fn lock_email(db: &mut PgConnection, email: &Email) -> sqlx::Result<()> {
+    let sql = "SELECT pg_advisory_xact_lock(hashtextextended('sign-in address ' || $1, 0))";
+    sqlx::query(sql).bind(email.as_str()).execute(db).await.map(drop)
+}
+
+/// All of a tenant's users or keys, ended ones too.
+pub async fn all<E: Snapshot>(db: &mut PgConnection, tenant: TenantId) -> sqlx::Result<Vec<E>> {
+    let sql = format!("SELECT state FROM {} WHERE tenant_id = $1 ORDER BY id", E::TABLE);
+    sqlx::query_scalar(AssertSqlSafe(sql)).bind(tenant.0).fetch_all(db).await.map(states)
+}
+
+/// The tenants in which somebody is not an active admin, and so may have lost a right.
+pub async fn tenants_with_non_admins(db: &mut PgConnection) -> sqlx::Result<Vec<TenantId>> {
+    let sql = r#"SELECT DISTINCT tenant_id FROM users WHERE NOT state @> '{"role": "admin", "deactivated": false}'"#;
+    let tenants: Vec<Uuid> = sqlx::query_scalar(sql).fetch_all(db).await?;
+    Ok(tenants.into_iter().map(TenantId).collect())
+}
+
 /// The tenants whose provider of single sign-on this is.
 pub async fn tenants_of_issuer(db: &mut PgConnection, issuer: &str) -> sqlx::Result<Vec<Tenant>> {
     let sql = "SELECT state FROM tenants WHERE state #>> '{sso,issuer}' = $1";
@@ -88,6 +128,11 @@ pub async fn keys_of(db: &mut PgConnection, tenant: TenantId, user: UserId) -> s
     Ok(keys)
 }
 
+/// Those that are not revoked.
+pub async fn shares_of(db: &mut PgConnection, tenant: TenantId, user: UserId) -> sqlx::Result<Vec<Share>> {
+    owned(db, tenant, user, "owner_id = $2 AND state -> 'revoked' = 'false'").await
+}
+
 /// All that a user has. Their files and folders only `with_items`.
 pub async fn estate(
     db: &mut PgConnection,
@@ -99,7 +144,7 @@ pub async fn estate(
     Ok(Estate {
         keys: keys_of(db, tenant, user).await?,
         sign_ins: sign_ins(db, tenant, user, now).await?,
-        shares: owned(db, tenant, user, "owner_id = $2 AND state -> 'revoked' = 'false'").await?,
+        shares: shares_of(db, tenant, user).await?,
         items: match with_items {
             true => owned(db, tenant, user, "owner_id = $2 AND NOT state @> '{\"purged\": true}'").await?,
             false => Vec::new(),

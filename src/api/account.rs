@@ -1,17 +1,20 @@
 //! The caller and their API keys.
 
+use std::collections::BTreeSet;
+
 use axum::http::StatusCode;
 use chrono::{DateTime, Utc};
 use events::input;
 use events::key::{Key, NewKey};
 use events::user::NoticePreferences;
-use events::{KeyId, Rejection, Scope, UserId};
+use events::{KeyId, Rejection, Scope, UserId, WebhookId};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::users::UserOut;
 use super::{Auth, Created, List, Routes, created};
+use crate::app::Descendants;
 use crate::http::AppState;
 use crate::http::extract::{Json, PageQuery, Paged, Path};
 use crate::{Result, clock};
@@ -22,6 +25,8 @@ pub fn routes() -> Routes {
         .routes(routes!(set_notices))
         .routes(routes!(list_keys, create_key))
         .routes(routes!(revoke_key))
+        .routes(routes!(list_key_descendants))
+        .routes(routes!(revoke_key_and_list))
 }
 
 /// The user whose key this is
@@ -98,8 +103,57 @@ async fn create_key(app: AppState, Auth(caller): Auth, Json(key): Json<KeyIn>) -
     Ok(created(KeyOut { api_key: Some(text), ..key.into() }))
 }
 
-/// Revoke an API key
+/// Revoke an API key, and leave what it made
 #[utoipa::path(delete, path = "/v1/keys/{id}", tag = "account", responses((status = 204)))]
 async fn revoke_key(app: AppState, Auth(caller): Auth, Path(id): Path<KeyId>) -> Result<StatusCode> {
     app.revoke_key(&caller, id).await.map(|()| StatusCode::NO_CONTENT)
+}
+
+/// What a key made, itself or through the keys that it made.
+#[derive(Serialize, ToSchema)]
+struct DescendantsOut {
+    keys: Vec<KeyOut>,
+    /// The users whom it added or invited, and who have not come yet.
+    invited_user_ids: Vec<UserId>,
+    webhook_ids: Vec<WebhookId>,
+}
+
+impl From<Descendants> for Json<DescendantsOut> {
+    fn from(Descendants { keys, acts }: Descendants) -> Self {
+        let webhooks: BTreeSet<_> = acts.webhooks.iter().map(|act| act.about).collect();
+        Self(DescendantsOut {
+            keys: keys.into_iter().map(Into::into).collect(),
+            invited_user_ids: acts.invitations.iter().map(|act| act.about).collect(),
+            webhook_ids: webhooks.into_iter().collect(),
+        })
+    }
+}
+
+/// List what an API key made that is still in force
+#[utoipa::path(get, path = "/v1/keys/{id}/descendants", tag = "account", responses((status = 200, body = DescendantsOut)))]
+async fn list_key_descendants(
+    app: AppState,
+    Auth(caller): Auth,
+    Path(id): Path<KeyId>,
+) -> Result<Json<DescendantsOut>> {
+    Ok(app.key_descendants(&caller, id).await?.into())
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct RevokeKeyIn {
+    /// Also revoke the keys that it made, void its invitations, and flag its webhooks for review.
+    #[serde(default)]
+    descendants: bool,
+}
+
+/// Revoke an API key, list what it made, and end that too if asked
+#[utoipa::path(post, path = "/v1/keys/{id}/revoke", tag = "account", responses((status = 200, body = DescendantsOut)))]
+async fn revoke_key_and_list(
+    app: AppState,
+    Auth(caller): Auth,
+    Path(id): Path<KeyId>,
+    Json(given): Json<RevokeKeyIn>,
+) -> Result<Json<DescendantsOut>> {
+    Ok(app.revoke_key_and_list(&caller, id, given.descendants).await?.into())
 }

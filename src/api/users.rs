@@ -4,13 +4,15 @@ use chrono::{DateTime, Utc};
 use events::input::Email;
 use events::offboarding::Tally;
 use events::user::{NoticePreferences, User, UserChange, UserStatus};
-use events::{Personal, Rejection, Role, UserId};
+use events::{Caller, Personal, Rejection, Role, UserId};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::webhooks::WebhookOut;
 use super::{Auth, Created, List, Routes, created};
 use crate::Result;
+use crate::app::App;
 use crate::http::AppState;
 use crate::http::extract::{Json, PageQuery, Paged, Path};
 
@@ -31,6 +33,8 @@ pub(super) struct UserOut {
     name: Option<String>,
     role: Role,
     status: UserStatus,
+    /// Whoever added or invited them lost the right to before they came. Invite them again.
+    invitation_voided: bool,
     notices: NoticePreferences,
     created_at: DateTime<Utc>,
 }
@@ -43,6 +47,7 @@ impl From<User> for UserOut {
             name: user.name.as_ref().and_then(Personal::get).cloned(),
             role: user.role,
             status: user.status(),
+            invitation_voided: user.invitation_voided,
             notices: user.notices,
             created_at: user.created_at,
         }
@@ -90,15 +95,43 @@ async fn get_user(app: AppState, Auth(caller): Auth, Path(id): Path<UserId>) -> 
     Ok(Json(app.user(&caller, id).await?.into()))
 }
 
+/// What became of the things that a user made under a right that they have lost.
+#[derive(Serialize, ToSchema)]
+struct SettledOut {
+    #[serde(flatten)]
+    tally: Tally,
+    /// All that have `needs_review`. They go on working.
+    webhooks_to_review: Vec<WebhookOut>,
+}
+
+async fn settled(app: &App, caller: &Caller, tally: Tally) -> Result<SettledOut> {
+    let webhooks_to_review = app.webhooks_to_review(caller).await?.into_iter().map(Into::into).collect();
+    Ok(SettledOut { tally, webhooks_to_review })
+}
+
+#[derive(Serialize, ToSchema)]
+struct ChangedUserOut {
+    #[serde(flatten)]
+    user: UserOut,
+    /// Only if the role changed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    settled: Option<SettledOut>,
+}
+
 /// Change a user's name or role. Everybody may change their own name
-#[utoipa::path(patch, path = "/v1/users/{id}", tag = "users", responses((status = 200, body = UserOut)))]
+#[utoipa::path(patch, path = "/v1/users/{id}", tag = "users", responses((status = 200, body = ChangedUserOut)))]
 async fn change_user(
     app: AppState,
     Auth(caller): Auth,
     Path(id): Path<UserId>,
     Json(change): Json<UserChange>,
-) -> Result<Json<UserOut>> {
-    Ok(Json(app.change_user(&caller, id, change).await?.into()))
+) -> Result<Json<ChangedUserOut>> {
+    let (user, tally) = app.change_user_and_tally(&caller, id, change).await?;
+    let settled = match tally {
+        Some(tally) => Some(settled(&app, &caller, tally).await?),
+        None => None,
+    };
+    Ok(Json(ChangedUserOut { user: user.into(), settled }))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -121,10 +154,10 @@ enum Fate {
 struct OffboardOut {
     user: UserOut,
     #[serde(flatten)]
-    tally: Tally,
+    settled: SettledOut,
 }
 
-/// Deactivate a user, end their keys and sign-ins, and revoke or transfer their links
+/// Deactivate a user, end their keys, sign-ins and invitations, and revoke or transfer their links
 #[utoipa::path(post, path = "/v1/users/{id}/offboard", tag = "users", responses((status = 200, body = OffboardOut)))]
 async fn offboard(
     app: AppState,
@@ -136,7 +169,7 @@ async fn offboard(
         return Err(Rejection::invalid("to", "give it when links is transfer, and only then").into());
     }
     let (user, tally) = app.offboard(&caller, id, given.to).await?;
-    Ok(Json(OffboardOut { user: user.into(), tally }))
+    Ok(Json(OffboardOut { user: user.into(), settled: settled(&app, &caller, tally).await? }))
 }
 
 /// Let a user who was offboarded sign in again

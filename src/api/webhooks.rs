@@ -30,13 +30,15 @@ pub fn routes() -> Routes {
 }
 
 #[derive(Serialize, ToSchema)]
-struct WebhookOut {
+pub(super) struct WebhookOut {
     id: WebhookId,
     url: Option<String>,
     /// Empty means every type.
     events: Vec<String>,
     disabled: bool,
     disabled_cause: Option<String>,
+    /// Somebody set it up with a right or a key that has ended. Delete it, or send `reviewed`.
+    needs_review: bool,
     created_at: DateTime<Utc>,
     /// Only in the reply that creates or rotates it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -44,7 +46,7 @@ struct WebhookOut {
 }
 
 impl From<Webhook> for WebhookOut {
-    fn from(Webhook { id, url, events, disabled, created_at, .. }: Webhook) -> Self {
+    fn from(Webhook { id, url, events, disabled, needs_review, created_at, .. }: Webhook) -> Self {
         let url = url.get().cloned();
         Self {
             id,
@@ -52,6 +54,7 @@ impl From<Webhook> for WebhookOut {
             events,
             disabled: disabled.is_some(),
             disabled_cause: disabled,
+            needs_review,
             created_at,
             secret: None,
         }
@@ -137,7 +140,7 @@ async fn rotate_webhook_secret(
 struct WebhookTestOut {
     delivered: bool,
     http_status: Option<u16>,
-    /// The first 2 KiB of the endpoint's answer.
+    /// The first 2 KiB of the endpoint's answer. `null` if its IP address is not a public one.
     body: Option<String>,
     /// Why there was no answer.
     error: Option<String>,
@@ -154,7 +157,7 @@ async fn test_webhook(
         Ok(reply) => WebhookTestOut {
             delivered: reply.status.is_success(),
             http_status: Some(reply.status.as_u16()),
-            body: Some(reply.excerpt),
+            body: (!reply.is_private).then_some(reply.excerpt),
             error: None,
         },
         Err(error) => WebhookTestOut { error: Some(error.to_string()), ..WebhookTestOut::default() },

@@ -3,13 +3,14 @@
 use events::input::{self, Email};
 use events::key::{FLUIDCLOUD_PREFIX, Key, NewKey};
 use events::share::Origin;
+use events::sign_in::Method;
 use events::tenant::{self, Tenant};
 use events::user::{self, NoticePreferences, User};
 use events::{Actor, Caller, Entity, Event, KeyId, Rejection, Role, Scope, TenantId, UserId};
 use futures_util::future::BoxFuture;
 use projections::{Page, Paging, directory, people};
 
-use super::{App, new_id};
+use super::{App, new_id, provenance, sign_in_addresses};
 use crate::keyring::random_text;
 use crate::log::Unit;
 use crate::oidc::Jwt;
@@ -72,9 +73,13 @@ impl App {
 
         let mut unit = self.log.begin_new(tenant_id, Actor::Operator).await?;
         unit.append(tenant_id, [tenant_created]).await?;
-        unit.append(user_id, [admin_created].into_iter().chain(password_set)).await?;
+        unit.append(user_id, [admin_created]).await?;
+        if password_set.is_some() {
+            sign_in_addresses::claim(&mut unit, user_id).await?;
+            unit.append(user_id, password_set).await?;
+        }
         let first_key = NewKey { name: "First key".to_owned(), scopes: Vec::new(), expires_at: None };
-        let (_, api_key) = issue_key(&mut unit, user_id, first_key, Origin::Native).await?;
+        let (_, api_key) = issue_key(&mut unit, user_id, first_key, Origin::Native, None).await?;
         unit.commit().await?;
         Ok(TenantAccess { tenant_id, user_id, api_key })
     }
@@ -119,7 +124,8 @@ impl App {
         if let Some(maker) = caller.key {
             new.check_ends_with(&unit.get(maker).await?)?;
         }
-        let (id, text) = issue_key(&mut unit, caller.user, new, Origin::Native).await?;
+        let method = provenance::method_of(unit.db(), caller).await?;
+        let (id, text) = issue_key(&mut unit, caller.user, new, Origin::Native, method).await?;
         Ok((unit.commit_with(id).await?, text))
     }
 
@@ -127,10 +133,9 @@ impl App {
     pub async fn grant_key(&self, tenant: TenantId, email: &str, new: NewKey, api: Origin) -> Result<String> {
         let email = Email::parse(email).map_err(Rejection::of("user"))?;
         let mut unit = self.log.begin(tenant, Actor::Operator).await?;
-        let holder = directory::lookup(unit.db(), directory::sign_in_address(&email)).await?;
-        let (_, user) =
-            holder.filter(|(of, _)| *of == tenant).ok_or(Rejection::NotFound("user in this tenant"))?;
-        let (_, text) = issue_key(&mut unit, user.into(), new, api).await?;
+        let user = people::user_with_email(unit.db(), tenant, &email).await?;
+        let user = user.ok_or(Rejection::NotFound("user in this tenant"))?;
+        let (_, text) = issue_key(&mut unit, user.id, new, api, None).await?;
         unit.commit().await?;
         Ok(text)
     }
@@ -157,22 +162,21 @@ impl App {
         caller.require(if key.user_id == caller.user { Scope::AccountWrite } else { Scope::TenantRead })?;
         Ok(key)
     }
-
-    pub async fn revoke_key(&self, caller: &Caller, id: KeyId) -> Result<()> {
-        let mut unit = self.begin(caller).await?;
-        let event = unit.get::<Key>(id).await?.revoke(caller)?;
-        unit.append(id, event).await?;
-        unit.commit().await
-    }
 }
 
-async fn issue_key(unit: &mut Unit, user: UserId, new: NewKey, api: Origin) -> Result<(KeyId, String)> {
+async fn issue_key(
+    unit: &mut Unit,
+    user: UserId,
+    new: NewKey,
+    api: Origin,
+    method: Option<Method>,
+) -> Result<(KeyId, String)> {
     let (id, is_wide): (KeyId, _) = (new_id(), api.capabilities().has_own_keys);
     let text = match is_wide {
         true => format!("{FLUIDCLOUD_PREFIX}live_{}", hex::encode(rand::random::<[u8; 16]>())),
         false => format!("slk_{}", random_text(40)),
     };
-    let event = new.create(&unit.get(user).await?, directory::api_key(&text))?;
+    let event = new.create_after(method, &unit.get(user).await?, directory::api_key(&text))?;
     unit.append(id, [event].into_iter().chain(is_wide.then_some(Event::KeyWidened {}))).await?;
     Ok((id, text))
 }

@@ -12,6 +12,7 @@ mod download;
 mod drop_box;
 mod files;
 mod gallery;
+mod key_revocation;
 mod link_tokens;
 pub mod notices;
 mod numbers;
@@ -21,13 +22,16 @@ mod permits;
 mod placing;
 mod policy;
 mod preview;
+mod provenance;
 mod quota;
 pub mod rate;
 mod reads;
 pub mod reports;
 mod scanning;
+mod settlement;
 mod shares;
 mod sign_in;
+mod sign_in_addresses;
 pub mod signed_urls;
 pub mod sso;
 mod tickets;
@@ -46,9 +50,11 @@ use std::sync::Arc;
 pub use accounts::{NewTenant, TenantAccess};
 use anyhow::Context;
 pub use download::{Download, Fetch};
+use events::key::Key;
 use events::user::User;
 use events::{Caller, Rejection};
 pub use files::{ItemKind, Move};
+pub use key_revocation::Descendants;
 pub use permits::Announced;
 pub use placing::{Namesake, Placement};
 pub use policy::{Offender, Offenders};
@@ -125,6 +131,16 @@ impl App {
         let user: User = unit.get(caller.user).await?;
         if user.deactivated || user.role != caller.role {
             return Err(Error::Unauthenticated("Your account was changed while this request ran."));
+        }
+        if let Some(key) = caller.key
+            && unit.get::<Key>(key).await?.revoked
+        {
+            return Err(Error::Unauthenticated("This API key was revoked while this request ran."));
+        }
+        if let Some(id) = caller.sign_in
+            && sign_in::is_withdrawn(&mut unit, id).await?
+        {
+            return Err(Error::Unauthenticated("You were signed out while this request ran."));
         }
         if let Some(key) = caller.request
             && !(Request { tenant: caller.tenant, key }).mark_applied(unit.db()).await?

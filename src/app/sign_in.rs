@@ -16,9 +16,9 @@ use projections::{directory, people};
 use uuid::Uuid;
 
 use super::passwords::Guess;
-use super::{App, new_id};
+use super::{App, new_id, sign_in_addresses};
 use crate::keyring::{Purpose, random_text};
-use crate::log::Unit;
+use crate::log::{Unit, read};
 use crate::working::throttle::Allowance;
 use crate::{Error, Result, clock};
 
@@ -57,7 +57,9 @@ impl App {
         password: &str,
         visitor: &Visitor,
     ) -> Result<SignedIn> {
-        let (tenant, user) = self.check_credentials(email, password, visitor).await?;
+        let email = Email::parse(email).map_err(|_| NOT_RIGHT)?;
+        let found = sign_in_addresses::holder(&mut *self.log.db().await?, &email).await?;
+        let (tenant, user) = self.check_credentials(&email, found, password, visitor).await?;
         let mut unit = self.log.begin(tenant, Actor::User { id: user.id, key: None }).await?;
         check_unchanged(&mut unit, &user).await?;
         let signed_in = start_as(token, &mut unit, user.id, Method::Password, visitor).await?;
@@ -97,16 +99,17 @@ impl App {
         Ok(people::holder(&mut *self.log.db().await?, directory::sign_in_token(token.trim())).await?)
     }
 
+    /// `found` is the user whose password it must be, if there is one.
     pub(super) async fn check_credentials(
         &self,
-        email: &str,
+        email: &Email,
+        found: Option<(TenantId, User)>,
         password: &str,
         visitor: &Visitor,
     ) -> Result<(TenantId, User)> {
-        let address = directory::sign_in_address(&Email::parse(email).map_err(|_| NOT_RIGHT)?);
+        let address = directory::sign_in_address(email);
         let sender = self.sender_key("failures", Uuid::nil(), visitor);
         self.spend(FAILURES, sender).await?;
-        let found = people::user_named(&mut *self.log.db().await?, address).await?;
         let hash = found.as_ref().and_then(|(_, user)| user.password.as_ref().filter(|_| !user.deactivated));
         let hash = hash.and_then(Secret::get).cloned().unwrap_or_else(|| decoy_hash(address));
         match (self.check_password(address.short(), &hash, password, visitor.ip).await?, found) {
@@ -158,6 +161,16 @@ impl App {
 pub(super) async fn check_unchanged(unit: &mut Unit, checked: &User) -> Result<()> {
     let user: User = unit.get(checked.id).await?;
     if user.deactivated || user.password != checked.password { Err(NOT_RIGHT) } else { Ok(()) }
+}
+
+/// Whether a request that began under this sign-in must stop. A renewal leaves the same person signed in.
+pub(super) async fn is_withdrawn(unit: &mut Unit, id: SignInId) -> Result<bool> {
+    if !unit.get::<SignIn>(id).await?.ended {
+        return Ok(false);
+    }
+    let tenant = unit.tenant();
+    let ends = read::histories(unit.db(), tenant, &[id.0], &["sign_in.ended"]).await?;
+    Ok(!ends.iter().any(|end| matches!(end.event, Event::SignInEnded { cause: Ending::Renewed, .. })))
 }
 
 pub(super) async fn start(

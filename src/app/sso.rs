@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use events::access::Visitor;
 use events::sign_in::Method;
-use events::sso::{self, Person, Provider, ProviderFields};
+use events::sso::{Person, Provider, ProviderFields};
 use events::tenant::Tenant;
 use events::user::User;
 use events::{Actor, Caller, Rejection, Scope, Sealed, Secret, TenantId, Time, UserId};
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
 use super::sign_in::{self, SignedIn};
-use super::{App, new_id};
+use super::{App, new_id, settlement};
 use crate::keyring::Purpose;
 use crate::log::Unit;
 use crate::oidc::{FORGED, Failure, Flow, Jwt};
@@ -73,6 +73,10 @@ impl App {
         let provider =
             fields.zip(issuer).map(|(fields, issuer)| fields.read(issuer, tenant.sso.as_ref(), seal));
         unit.append(tenant.id, tenant.set_provider(provider.transpose()?)).await?;
+        if !tenant.requires_sso() {
+            let users: Vec<User> = people::all(unit.db(), tenant.id).await?;
+            settlement::settle_credentials(&mut unit, &users).await?;
+        }
         Ok(unit.commit_with::<Tenant>(tenant.id).await?.sso)
     }
 
@@ -167,7 +171,8 @@ impl App {
         Ok(user.as_caller(tenant))
     }
 
-    /// Tenants may share a provider. A token that would fit in two of them works in neither.
+    /// Tenants may share a provider. A token that would fit in two of them works in neither. A known
+    /// identity goes before an email address, which any tenant can add.
     async fn claimed_user(&self, jwt: &Jwt<'_>, person: &Person) -> Result<(TenantId, Provider, User)> {
         let (mut db, mut found) = (self.log.db().await?, Vec::new());
         for Tenant { id, sso, .. } in people::tenants_of_issuer(&mut db, &jwt.claims.iss).await? {
@@ -177,6 +182,11 @@ impl App {
             {
                 found.push((id, provider, user));
             }
+        }
+        let is_known =
+            |(_, provider, user): &(TenantId, Provider, User)| provider.admit(person, user) == Ok(None);
+        if found.iter().any(is_known) {
+            found.retain(is_known);
         }
         found.pop().filter(|_| found.is_empty()).ok_or(UNKNOWN_TOKEN)
     }
@@ -190,14 +200,11 @@ async fn find(
     person: &Person,
 ) -> Result<Option<User>> {
     let identity = directory::identity(tenant, &provider.issuer, &person.subject);
-    for name in
-        [Some(identity), provider.proven_email(person).map(directory::sign_in_address)].into_iter().flatten()
-    {
-        if let Some((_, user)) = people::user_named(db, name).await?.filter(|(of, _)| *of == tenant) {
-            return Ok(Some(user));
-        }
+    if let Some((_, user)) = people::user_named(db, identity).await? {
+        return Ok(Some(user));
     }
-    Ok(None)
+    let Some(email) = provider.proven_email(person) else { return Ok(None) };
+    Ok(people::user_with_email(db, tenant, email).await?)
 }
 
 async fn link(unit: &mut Unit, provider: &Provider, person: &Person, user: &User) -> Result<UserId> {
@@ -208,11 +215,7 @@ async fn link(unit: &mut Unit, provider: &Provider, person: &Person, user: &User
 async fn join(unit: &mut Unit, provider: &Provider, person: &Person) -> Result<UserId> {
     let id: UserId = new_id();
     unit.actor = Actor::User { id, key: None };
-    match unit.append(id, provider.join(person)?).await {
-        // The address signs in to another tenant.
-        Err(Error::Rejected(Rejection::Taken { .. })) => Err(sso::no_account().into()),
-        appended => appended.map(|()| id),
-    }
+    unit.append(id, provider.join(person)?).await.map(|()| id)
 }
 
 fn failed(cause: Failure) -> Error {

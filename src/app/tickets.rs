@@ -13,8 +13,8 @@ use projections::{directory, people};
 use uuid::Uuid;
 
 use super::sign_in::{self, SignedIn, after_answering};
-use super::{App, new_id};
-use crate::keyring::{Purpose, random_text};
+use super::{App, new_id, sign_in_addresses};
+use crate::keyring::{Keyring, Purpose, random_text};
 use crate::log::Unit;
 use crate::working::throttle::Allowance;
 use crate::{Error, Result, clock};
@@ -31,7 +31,7 @@ impl App {
         caller.require(Scope::TenantAdmin)?;
         let id: UserId = new_id();
         let mut unit = self.begin(caller).await?;
-        unit.append(id, [user::create(email, name, role)?]).await?;
+        sign_in_addresses::add_user(&mut unit, id, user::create(email, name, role)?).await?;
         self.send_invitation(unit, caller, id).await
     }
 
@@ -44,27 +44,31 @@ impl App {
     }
 
     async fn send_invitation(&self, mut unit: Unit, caller: &Caller, id: UserId) -> Result<User> {
-        let event = unit.get::<User>(id).await?.invite(caller, self.new_ticket_token(), unit.now)?;
+        let event = unit.get::<User>(id).await?.invite(caller, new_token(&self.keyring), unit.now)?;
         unit.append(id, [event]).await?;
         unit.commit_with(id).await
     }
 
-    /// Answers alike, and as soon, whether or not the address has an account.
+    /// Answers alike, and as soon, whether or not the address has an account. Every tenant that has added
+    /// the address mails it, so none can tell from its own log that another has too.
     pub async fn request_reset(&self, email: &str, visitor: &Visitor) -> Result<()> {
-        let address = directory::sign_in_address(&Email::parse(email).map_err(Rejection::of("email"))?);
+        let email = Email::parse(email).map_err(Rejection::of("email"))?;
         self.spend(RESETS_OF_A_SENDER, self.sender_key("resets", Uuid::nil(), visitor)).await?;
-        let (log, token, visitor) = (self.log.clone(), self.new_ticket_token(), visitor.clone());
-        let mails = self.allowance_key("resets", address.short());
+        let (log, keyring, visitor) = (self.log.clone(), self.keyring.clone(), visitor.clone());
+        let mails = self.allowance_key("resets", directory::sign_in_address(&email).short());
         after_answering("send a reset link", async move {
-            let found = people::user_named(&mut *log.db().await?, address).await?;
-            let Some((tenant, user)) = found else { return Ok(()) };
-            if MAILS_TO_A_USER.take(log.pool(), mails).await?.is_err() {
+            let users = people::users_with_email(&mut *log.db().await?, &email).await?;
+            if users.is_empty() || MAILS_TO_A_USER.take(log.pool(), mails).await?.is_err() {
                 return Ok(());
             }
-            let mut unit = log.begin(tenant, Actor::System).await?;
-            let event = unit.get::<User>(user.id).await?.request_reset(&visitor, token, unit.now);
-            unit.append(user.id, event).await?;
-            unit.commit().await
+            for (tenant, user) in users {
+                let mut unit = log.begin(tenant, Actor::System).await?;
+                let user: User = unit.get(user.id).await?;
+                let event = user.request_reset(&visitor, new_token(&keyring), unit.now);
+                unit.append(user.id, event).await?;
+                unit.commit().await?;
+            }
+            Ok(())
         });
         Ok(())
     }
@@ -75,7 +79,9 @@ impl App {
         let found = people::user_named(&mut *self.log.db().await?, digest).await?;
         let (tenant, user) = found.ok_or_else(|| occasion.spent())?;
         user.check_ticket(occasion, digest, clock::now())?;
-        Ok((self.tenant(tenant).await?, user))
+        let tenant = self.tenant(tenant).await?;
+        tenant.check_method(&user, Method::MailedLink)?;
+        Ok((tenant, user))
     }
 
     /// Accepts an invitation or completes a reset, and signs the user in. Their other sign-ins end.
@@ -108,10 +114,12 @@ impl App {
     ) -> Result<SignedIn> {
         caller.require(Scope::AccountWrite)?;
         let user: User = self.log.get(caller.tenant, caller.user).await?;
-        let email = user.email.get().map_or("", Email::as_str);
+        let not_right = || Rejection::invalid("current_password", "is not right");
+        let email = user.email.get().cloned().ok_or_else(not_right)?;
+        let own = Some((caller.tenant, user));
         let (_, user) =
-            self.check_credentials(email, current, visitor).await.map_err(|error| match error {
-                Error::Unauthenticated(_) => Rejection::invalid("current_password", "is not right").into(),
+            self.check_credentials(&email, own, current, visitor).await.map_err(|error| match error {
+                Error::Unauthenticated(_) => not_right().into(),
                 other => other,
             })?;
         let password_set = self.password_set("new_password", new).await?;
@@ -133,11 +141,11 @@ impl App {
         };
         Ok(self.urls.absolute(format_args!("/console/{page}/{}", self.keyring.open(TOKENS, &token.sealed)?)))
     }
+}
 
-    fn new_ticket_token(&self) -> Token {
-        let text = random_text(32);
-        Token { digest: Token::digest_of(&text), sealed: self.keyring.seal(TOKENS, &text) }
-    }
+fn new_token(keyring: &Keyring) -> Token {
+    let text = random_text(32);
+    Token { digest: Token::digest_of(&text), sealed: keyring.seal(TOKENS, &text) }
 }
 
 async fn replace_password(
@@ -147,6 +155,7 @@ async fn replace_password(
     method: Method,
     visitor: &Visitor,
 ) -> Result<SignedIn> {
+    sign_in_addresses::claim(&mut unit, user).await?;
     unit.append(user, [password_set]).await?;
     sign_in::end_all(&mut unit, user, Ending::PasswordChanged).await?;
     let signed_in = sign_in::start(&mut unit, user, method, visitor).await?;

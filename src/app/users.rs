@@ -1,12 +1,14 @@
 //! A tenant's users and their roles.
 
 use events::offboarding::Tally;
+use events::settlement::Handover;
 use events::user::{self, User, UserChange};
-use events::{Caller, Rejection, Role, Scope, UserId};
+use events::{Caller, Event, Rejection, Role, Scope, UserId};
 use projections::{Page, Paging, people};
 
-use super::{App, new_id};
+use super::{App, new_id, provenance, settlement, sign_in_addresses};
 use crate::Result;
+use crate::log::Unit;
 
 impl App {
     /// Sends no mail: this is for a user who comes by single sign-on, or who only holds API keys.
@@ -20,7 +22,7 @@ impl App {
         caller.require(Scope::TenantAdmin)?;
         let id: UserId = new_id();
         let mut unit = self.begin(caller).await?;
-        unit.append(id, [user::create(email, name, role)?]).await?;
+        sign_in_addresses::add_user(&mut unit, id, user::create(email, name, role)?).await?;
         unit.commit_with(id).await
     }
 
@@ -38,14 +40,29 @@ impl App {
     }
 
     pub async fn change_user(&self, caller: &Caller, id: UserId, change: UserChange) -> Result<User> {
-        let mut unit = self.begin(caller).await?;
-        let admins = people::admins(unit.db(), caller.tenant).await?;
-        let events = unit.get::<User>(id).await?.change(caller, &change, &admins)?;
-        unit.append(id, events).await?;
-        unit.commit_with(id).await
+        Ok(self.change_user_and_tally(caller, id, change).await?.0)
     }
 
-    /// Deactivates a user and ends their keys and sign-ins, in one step. With an `heir`, their links
+    /// If the role changes, it also says what that settled.
+    pub async fn change_user_and_tally(
+        &self,
+        caller: &Caller,
+        id: UserId,
+        change: UserChange,
+    ) -> Result<(User, Option<Tally>)> {
+        let mut unit = self.begin(caller).await?;
+        let admins = if change.role.is_some() { admins_after(&mut unit, id).await? } else { Vec::new() };
+        let events = unit.get::<User>(id).await?.change(caller, &change, &admins)?;
+        let has_new_role = events.iter().any(|event| matches!(event, Event::UserRoleSet { .. }));
+        unit.append(id, events).await?;
+        let tally = match has_new_role {
+            true => Some(Tally::of(&settlement::settle_role(&mut unit, id).await?)),
+            false => None,
+        };
+        Ok((unit.commit_with(id).await?, tally))
+    }
+
+    /// Deactivates a user and ends their keys, sign-ins and invitations, in one step. With an `heir`, their links
     /// and files pass to that user; without, their links are revoked.
     pub async fn offboard(&self, caller: &Caller, id: UserId, heir: Option<UserId>) -> Result<(User, Tally)> {
         caller.require(Scope::TenantAdmin)?;
@@ -57,12 +74,14 @@ impl App {
             }
             None => None,
         };
-        let admins = people::admins(unit.db(), caller.tenant).await?;
+        let admins = admins_after(&mut unit, id).await?;
         let estate = people::estate(unit.db(), caller.tenant, id, heir.is_some(), now).await?;
-        let events = user.offboard(caller, &admins, &estate, heir.as_ref(), now)?;
-        let tally = Tally::of(&events);
-        unit.append_all(events).await?;
-        Ok((unit.commit_with(id).await?, tally))
+        let mut events = user.offboard(caller, &admins, &estate, heir.as_ref(), now)?;
+        unit.append_all(events.clone()).await?;
+        // An heir who is no admin cannot keep the links to colleagues' files.
+        let heir = heir.map(|heir| heir.id);
+        events.extend(settlement::settle(&mut unit, heir.as_slice(), Handover::AsItIs).await?);
+        Ok((unit.commit_with(id).await?, Tally::of(&events)))
     }
 
     /// The user can sign in again. The keys and links that were ended stay so.
@@ -72,4 +91,13 @@ impl App {
         unit.append(id, event).await?;
         unit.commit_with(id).await
     }
+}
+
+/// The tenant's admins, but for those whose invitation would end with this user's rights.
+async fn admins_after(unit: &mut Unit, user: UserId) -> Result<Vec<User>> {
+    let tenant = unit.tenant();
+    let invitations = provenance::all_acts(unit.db(), tenant).await?.invitations;
+    let mut admins = people::admins(unit.db(), tenant).await?;
+    admins.retain(|admin| !invitations.iter().any(|act| (act.about, act.by) == (admin.id, user)));
+    Ok(admins)
 }

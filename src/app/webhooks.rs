@@ -30,6 +30,8 @@ pub struct WebhookChange {
     #[serde(deserialize_with = "patch")]
     pub events: Patch<TextList>,
     pub disabled: Option<bool>,
+    /// `true` says that an endpoint with `needs_review` is to stay.
+    pub reviewed: Option<bool>,
 }
 
 impl App {
@@ -54,6 +56,13 @@ impl App {
         Ok(webhooks::list(&mut *self.log.db().await?, caller.tenant).await?)
     }
 
+    /// Those that somebody set up with a right or a key that has ended.
+    pub async fn webhooks_to_review(&self, caller: &Caller) -> Result<Vec<Webhook>> {
+        caller.require(Scope::TenantAdmin)?;
+        let endpoints = webhooks::list(&mut *self.log.db().await?, caller.tenant).await?;
+        Ok(endpoints.into_iter().filter(|endpoint| endpoint.needs_review).collect())
+    }
+
     pub async fn webhook(&self, caller: &Caller, id: WebhookId) -> Result<Webhook> {
         caller.require(Scope::TenantRead)?;
         existing(self.log.find(caller.tenant, id).await?)
@@ -72,6 +81,7 @@ impl App {
         };
         let (mut unit, endpoint) = self.begin_on_webhook(caller, id).await?;
         unit.append(id, endpoint.change(url, change.events.as_ref().map(Option::as_ref))?).await?;
+        unit.append(id, endpoint.review().filter(|_| change.reviewed == Some(true))).await?;
         match change.disabled {
             Some(true) => switch_off(&mut unit, &endpoint, "An admin switched it off.").await?,
             Some(false) => unit.append(id, endpoint.enable()).await?,
@@ -117,21 +127,25 @@ impl App {
             found.filter(|found| found.kind == Kind::Webhook && found.about == id.0).ok_or(missing)?;
         endpoint.check_enabled()?;
         progress::repeat(unit.db(), &found).await?;
+        unit.append(id, [Event::WebhookRedelivered { event_seq: Some(found.seq), count: 1 }]).await?;
         let repeated = report::find(unit.db(), caller.tenant, delivery).await?.unwrap_or(found);
         unit.commit().await.map(|()| repeated)
     }
 
     /// Sends now all that failed or waits for a retry. Returns how many deliveries that is.
     pub async fn redeliver_unsent(&self, caller: &Caller, id: WebhookId) -> Result<u64> {
-        caller.require(Scope::TenantAdmin)?;
-        existing(self.log.find(caller.tenant, id).await?)?.check_enabled()?;
-        Ok(progress::repeat_unsent(&mut *self.log.db().await?, caller.tenant, id.0).await?)
+        let (mut unit, endpoint) = self.begin_on_webhook(caller, id).await?;
+        endpoint.check_enabled()?;
+        let count = progress::repeat_unsent(unit.db(), caller.tenant, id.0).await?;
+        unit.append(id, (count > 0).then_some(Event::WebhookRedelivered { event_seq: None, count })).await?;
+        unit.commit().await.map(|()| count)
     }
 
-    /// Makes one signed call now, and returns how it went. Nothing is stored.
+    /// Makes one signed call now, and returns how it went. The log says that it was made, but not how it went.
     pub async fn test_webhook(&self, caller: &Caller, id: WebhookId) -> Result<Result<Reply, PostError>> {
-        caller.require(Scope::TenantAdmin)?;
-        let endpoint = existing(self.log.find(caller.tenant, id).await?)?;
+        let (mut unit, endpoint) = self.begin_on_webhook(caller, id).await?;
+        unit.append(id, [Event::WebhookTested {}]).await?;
+        unit.commit().await?;
         let data = json!({ "tenant_id": caller.tenant, "webhook_id": id });
         let call = webhook_client::Webhook {
             url: endpoint.url.as_str(),

@@ -108,6 +108,23 @@ pub async fn numbered(db: &mut PgConnection, tenant: TenantId, seqs: &[i64]) -> 
     Ok(sqlx::query_as(sql).bind(tenant.0).bind(seqs).fetch_all(db).await?)
 }
 
+/// The events of these types about any of these things, in order.
+pub async fn histories(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    streams: &[Uuid],
+    types: &[&str],
+) -> Result<Vec<Recorded>> {
+    if streams.is_empty() {
+        return Ok(Vec::new());
+    }
+    let sql = "SELECT found.* FROM unnest($2) AS wanted (id), LATERAL (
+                   SELECT * FROM events WHERE tenant_id = $1 AND stream = wanted.id AND type = ANY($3) OFFSET 0
+               ) found ORDER BY found.seq";
+    let rows: Vec<Row> = sqlx::query_as(sql).bind(tenant.0).bind(streams).bind(types).fetch_all(db).await?;
+    recorded(&rows)
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Order {

@@ -67,6 +67,10 @@ fn non_public_kind(address: IpAddr) -> Option<&'static str> {
     }
 }
 
+pub fn is_public(address: IpAddr) -> bool {
+    non_public_kind(address).is_none()
+}
+
 /// Why a URL cannot receive webhooks, in words for the person who typed it.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum UrlRefusal {

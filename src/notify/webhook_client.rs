@@ -10,7 +10,7 @@ use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
 use reqwest::{Client, Response, StatusCode};
 use url::Url;
 
-use super::address_guard::{AddressGuard, UrlRefusal};
+use super::address_guard::{AddressGuard, UrlRefusal, is_public};
 use super::signature::{WebhookSecret, sign};
 
 const TIMEOUT: Duration = Duration::from_secs(15);
@@ -36,6 +36,9 @@ pub struct Reply {
     pub retry_after: Option<Duration>,
     /// The start of the body, as text that Postgres can store.
     pub excerpt: String,
+    /// It came from one of the operator's own networks, which a tenant may call but not read. The
+    /// excerpt is then empty.
+    pub is_private: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -81,10 +84,12 @@ impl WebhookClient {
             .await
             .map_err(explain)?;
         let retry_after = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok());
+        let is_private = !response.remote_addr().is_some_and(|peer| is_public(peer.ip()));
         Ok(Reply {
             status: response.status(),
             retry_after: retry_after.and_then(|value| parse_retry_after(value, Utc::now())),
-            excerpt: excerpt(response).await,
+            excerpt: if is_private { String::new() } else { excerpt(response).await },
+            is_private,
         })
     }
 }
@@ -130,6 +135,14 @@ fn parse_retry_after(value: &str, now: DateTime<Utc>) -> Option<Duration> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[tokio::test]
+    async fn only_the_start_of_an_endless_body_is_read() {
+        let endless = futures_util::stream::repeat_with(|| Ok::<_, std::io::Error>("ab\0"));
+        let response = axum::http::Response::new(reqwest::Body::wrap_stream(endless));
+        let kept = excerpt(response.into()).await;
+        assert!(kept.starts_with("ab\u{fffd}ab") && kept.chars().count() == KEPT_REPLY_BYTES);
+    }
 
     #[test]
     fn retry_after_is_seconds_or_a_date_and_at_most_a_day() {

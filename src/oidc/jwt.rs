@@ -65,13 +65,27 @@ pub struct Profile {
     name: Option<String>,
 }
 
+impl Profile {
+    /// `None` if the provider does not say. Some send it as text.
+    pub fn verified(&self) -> Option<bool> {
+        let is_true = |flag: &Value| {
+            flag == true || flag.as_str().is_some_and(|text| text.eq_ignore_ascii_case("true"))
+        };
+        self.email_verified.as_ref().map(is_true)
+    }
+}
+
 impl From<Profile> for Person {
     fn from(profile: Profile) -> Self {
+        let verified = profile.verified();
         Self {
             subject: profile.sub,
-            email: profile.email.and_then(|text| Email::parse(&text).ok()),
-            // Some providers send it as text.
-            email_verified: profile.email_verified.is_some_and(|flag| flag == true || flag == "true"),
+            // An address that the provider disowns is no address, whatever the tenant trusts.
+            email: profile
+                .email
+                .filter(|_| verified != Some(false))
+                .and_then(|text| Email::parse(&text).ok()),
+            email_verified: verified == Some(true),
             name: profile.name,
         }
     }

@@ -133,7 +133,8 @@ impl Oidc {
             return Err(failure("its ID token answers another request"));
         }
         let profile = jwt.claims.profile;
-        let Some(endpoint) = metadata.userinfo_endpoint.as_ref().filter(|_| profile.email.is_none()) else {
+        let lacks_email = profile.email.is_none() && profile.verified() != Some(false);
+        let Some(endpoint) = metadata.userinfo_endpoint.as_ref().filter(|_| lacks_email) else {
             return Ok(profile.into());
         };
         let request = self.request(Method::GET, endpoint.as_str()).await?.bearer_auth(&tokens.access_token);

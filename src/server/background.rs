@@ -37,6 +37,7 @@ impl Background {
             app.make_search_filters().await
         });
         self.every(Duration::from_secs(3_600), "apply retention", async |app| app.apply_retention().await);
+        self.every(Duration::from_secs(3_600), "settle rights", async |app| app.settle_lapsed_rights().await);
         self.every(App::TRANSFER_CHECK, "check transfers", async |app| app.cut_withdrawn_transfers().await);
         self.every(Duration::from_secs(5), "sweep uploads", async |app| app.sweep_uploads().await);
         if self.app.is_scanning() {

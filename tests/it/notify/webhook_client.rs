@@ -28,7 +28,8 @@ async fn a_webhook_arrives_signed_with_every_secret() {
     let url = &format!("http://localhost:{}/hook?a=b", sink.port());
     let reply =
         loopback_client().post(Webhook { url, id: "msg_1", body: BODY.into(), secrets }).await.unwrap();
-    assert_eq!((reply.status.as_u16(), reply.retry_after, reply.excerpt.as_str()), (200, None, "OK"));
+    assert_eq!((reply.status.as_u16(), reply.retry_after, reply.excerpt.as_str()), (200, None, ""));
+    assert!(reply.is_private);
 
     let hook = &sink.received()[0];
     let timestamp: i64 = hook.header("webhook-timestamp").parse().unwrap();
@@ -90,7 +91,7 @@ async fn a_proxy_in_the_environment_is_ignored() {
 }
 
 #[tokio::test]
-async fn retry_after_is_passed_on_and_an_endless_reply_is_cut_short() {
+async fn retry_after_is_passed_on_and_an_endless_reply_is_not_waited_for() {
     let (sink, client) = (HookSink::start().await, loopback_client());
     sink.answer_retry_after(429, "90");
     let reply = post(&client, &sink.url()).await.unwrap();
@@ -98,7 +99,7 @@ async fn retry_after_is_passed_on_and_an_endless_reply_is_cut_short() {
 
     sink.flood();
     let started = Instant::now();
-    assert_eq!(post(&client, &sink.url()).await.unwrap().excerpt.len(), 2048);
+    assert_eq!(post(&client, &sink.url()).await.unwrap().excerpt, "");
     assert!(started.elapsed() < Duration::from_secs(10));
 }
 

@@ -52,7 +52,7 @@ async fn an_endpoint_gets_signed_events_from_its_creation_to_its_deletion() {
     assert!(!hook.json().to_string().contains("argon2"));
 
     let tested = owner.post(&format!("{endpoint}/test"), json!({})).await.expect(200).json();
-    assert_eq!((&tested["delivered"], &tested["body"]), (&json!(true), &json!("OK")));
+    assert_eq!((&tested["delivered"], &tested["body"]), (&json!(true), &json!(null)));
     assert!(is_signed_with(&sink.received()[2], &secret));
 
     stranger.get(&format!("{endpoint}/deliveries")).await.expect(404);

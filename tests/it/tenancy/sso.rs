@@ -40,7 +40,6 @@ async fn a_user_is_known_by_tenant_issuer_and_subject() {
     assert_eq!(arrived.header("location"), "/console/shares");
     sign_in(&server, &provider, "acme", "pat", "renamed@acme.example.com").await.expect(303);
     sign_in(&server, &provider, "acme", "impostor", &pat.email).await.expect(403);
-    sign_in(&server, &provider, "other", "pat", &pat.email).await.expect(403);
     sign_in(&server, &provider, "acme", "outsider", "someone@example.org").await.expect(403);
     let pat_id = id_of(&pat).await;
     let started = logged(&server, "sign_in.started").await;
@@ -52,6 +51,11 @@ async fn a_user_is_known_by_tenant_issuer_and_subject() {
     sign_in(&server, &provider, "other", "kim", "kim@acme.example.com").await.expect(303);
     let kim = neighbour.list("/v1/users").await.remove(1);
     assert_eq!([&kim["name"], &kim["role"]], ["Dr kim", "member"]);
+
+    // A tenant's own provider makes a user of that tenant, and is told nothing of any other's.
+    sign_in(&server, &provider, "other", "pat", &pat.email).await.expect(303);
+    let namesake = neighbour.list("/v1/users").await.remove(2);
+    assert!(namesake["role"] == "member" && namesake["id"] != pat_id);
 
     admin.post(&format!("/v1/users/{pat_id}/offboard"), json!({ "links": "revoke" })).await.expect(200);
     sign_in(&server, &provider, "acme", "pat", "renamed@acme.example.com").await.expect(403);

@@ -1,16 +1,8 @@
 use serde_json::json;
 
-use super::{blamed, logged, signed_in, try_sign_in};
+use super::{blamed, logged, mailed_token, signed_in, try_sign_in};
 use crate::support::server::ADMIN_PASSWORD;
 use crate::support::{Server, text, until};
-
-/// The token in the mail with this number, from 1.
-async fn mailed_token(server: &Server, number: usize, to: &str, page: &str) -> String {
-    let mail = server.mail.wait_for(number).await.remove(number - 1);
-    assert_eq!(mail.to, [to]);
-    let (_, rest) = mail.text.split_once(&format!("{}/console/{page}/", server.url)).expect(&mail.text);
-    rest.chars().take_while(char::is_ascii_alphanumeric).collect()
-}
 
 #[tokio::test]
 async fn only_the_newest_invitation_works_and_only_once() {

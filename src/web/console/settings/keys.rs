@@ -13,9 +13,10 @@ use crate::http::extract::{Paged, Path};
 use crate::web::console::desk::{Desk, Names};
 use crate::web::console::form::Form;
 use crate::web::console::ui::{self, Question, Tone, expiry, icons};
-use crate::{Result, clock};
+use crate::{Result, clock, format};
 
 const LIST: &str = "/settings/keys";
+const DESCENDANTS: &str = "descendants";
 const USUAL_DAYS: u32 = 90;
 
 pub fn routes() -> Router {
@@ -119,16 +120,38 @@ async fn create(desk: Desk, form: Form) -> Response {
 async fn confirm(desk: Desk, Path(id): Path<KeyId>) -> Result<Response> {
     let key = desk.app.key(&desk.caller, id).await?;
     key.revoke(&desk.caller)?;
+    let made = desk.app.key_descendants(&desk.caller, id).await?;
+    let (invitations, form) =
+        (made.acts.invitations.len() as u64, Form::default().with_tick(DESCENDANTS, true));
     let warning = html! {
         p {
             "Whatever uses " strong { bdi { (key.name.as_str()) } }
             " stops working at once. This cannot be undone."
         }
+        @if !made.is_empty() {
+            p { "It has made these, itself or through other keys:" }
+            ul {
+                @for key in &made.keys { li { "The key " strong { bdi { (key.name.as_str()) } } } }
+                @if invitations > 0 { li { (format::count(invitations, "open invitation")) } }
+                @if !made.acts.webhooks.is_empty() { li { "The settings of a webhook" } }
+            }
+            (form.field(DESCENDANTS, "End these too").tick().hint("Webhooks are only marked for review."))
+        }
     };
-    Ok(desk.ask(Question::new("Revoke API key", "Revoke", LIST).dangerous(), &Form::default(), warning))
+    Ok(desk.ask(Question::new("Revoke API key", "Revoke", LIST).dangerous(), &form, warning))
 }
 
-async fn revoke(desk: Desk, Path(id): Path<KeyId>) -> Result<Response> {
-    desk.app.revoke_key(&desk.caller, id).await?;
-    desk.done(LIST, "The key is revoked.")
+async fn revoke(desk: Desk, Path(id): Path<KeyId>, form: Form) -> Result<Response> {
+    let made = desk.app.revoke_key_and_list(&desk.caller, id, form.ticked(DESCENDANTS)).await?;
+    match (made.keys.len() as u64, form.ticked(DESCENDANTS)) {
+        (0, _) => desk.done(LIST, "The key is revoked."),
+        (count, true) => desk.done(
+            LIST,
+            format_args!("The key is revoked, with {} that it made.", format::count(count, "key")),
+        ),
+        (count, false) => desk.done(
+            LIST,
+            format_args!("The key is revoked, but not {} that it made.", format::count(count, "key")),
+        ),
+    }
 }

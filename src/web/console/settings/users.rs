@@ -3,6 +3,7 @@
 use axum::response::Response;
 use axum::routing::{get, post};
 use events::input::Email;
+use events::offboarding::Tally;
 use events::user::{User, UserChange, UserStatus};
 use events::{Scope, UserId};
 use maud::{Markup, html};
@@ -59,18 +60,21 @@ fn row(desk: &Desk, user: &User) -> Markup {
         UserStatus::Invited => Tone::Warn,
         UserStatus::Deactivated => Tone::Plain,
     };
-    let may_change = desk.may(Scope::TenantAdmin);
+    let (may_change, is_voided) = (desk.may(Scope::TenantAdmin), user.invitation_voided && !user.deactivated);
     html! {
         tr {
             td.lead {
                 strong { bdi { (name) } } @if name != address(user) { span.hint { bdi { (address(user)) } } }
             }
-            td { (ui::badge(tone, ui::in_words(&ui::name_of(status)))) }
+            td {
+                (ui::badge(tone, ui::in_words(&ui::name_of(status))))
+                @if is_voided { span.hint { "The invitation is void" } }
+            }
             td { (ui::in_words(&ui::name_of(user.role))) }
             td.muted { (desk.time(user.created_at)) }
             td.tools {
                 div {
-                    @if may_change && status == UserStatus::Invited {
+                    @if may_change && (status == UserStatus::Invited || is_voided) {
                         (desk.command(format_args!("{route}/invite"), "Invite again"))
                     }
                     @if may_change && user.deactivated {
@@ -123,18 +127,45 @@ async fn ask_change(desk: Desk, Path(id): Path<UserId>, form: Form) -> Result<Re
     let user = desk.app.user(&desk.caller, id).await?;
     let name = user.name.as_ref().and_then(|name| name.get());
     let form = form.or_else(|| Form::default().with_each("name", name).with("role", ui::name_of(user.role)));
-    let fields =
-        html! { (form.field("name", "Name").hint(address(&user))) (form.radios("role", "Role", &ROLES)) };
+    let fields = html! {
+        (form.field("name", "Name").hint(address(&user)))
+        (form.radios("role", "Role", &ROLES))
+        p.hint { "The links, keys and invitations that a new role does not allow are switched off or ended." }
+    };
     Ok(desk.ask(Question::new("Edit user", "Save changes", LIST), &form, fields))
 }
 
 async fn change(desk: Desk, Path(id): Path<UserId>, form: Form) -> Result<Response> {
     let change = UserChange { name: Some(form.owned("name")), role: form.choice("role")? };
-    match desk.app.change_user(&desk.caller, id, change).await {
-        // An admin who made themselves a member can no longer see the list.
-        Ok(_) => desk.done(if id == desk.user.id { "/settings/account" } else { LIST }, "Saved."),
+    match desk.app.change_user_and_tally(&desk.caller, id, change).await {
+        Ok((_, tally)) => {
+            let settled = match tally {
+                Some(tally) => what_was_settled(&desk, tally).await?,
+                None => String::new(),
+            };
+            // An admin who made themselves a member can no longer see the list.
+            desk.done(
+                if id == desk.user.id { "/settings/account" } else { LIST },
+                format_args!("Saved.{settled}"),
+            )
+        }
         Err(error) => ask_change(desk, Path(id), form.refused(error)).await,
     }
+}
+
+/// A sentence for each kind of thing that was touched, each after a space.
+async fn what_was_settled(desk: &Desk, tally: Tally) -> Result<String> {
+    let counts = [
+        (tally.keys_revoked, "key", "revoked"),
+        (tally.keys_narrowed, "key", "narrowed"),
+        (tally.links_transferred, "link", "transferred"),
+        (tally.links_disabled, "link", "switched off"),
+        (tally.links_revoked, "link", "revoked"),
+        (tally.invitations_voided, "invitation", "voided"),
+        (desk.app.webhooks_to_review(&desk.caller).await?.len(), "webhook", "to review"),
+    ];
+    let touched = counts.into_iter().filter(|(count, ..)| *count > 0);
+    Ok(touched.map(|(count, noun, fate)| format!(" {} {fate}.", format::count(count as u64, noun))).collect())
 }
 
 async fn ask_offboarding(desk: Desk, Path(id): Path<UserId>, form: Form) -> Result<Response> {
@@ -153,7 +184,7 @@ async fn ask_offboarding(desk: Desk, Path(id): Path<UserId>, form: Form) -> Resu
     let fields = html! {
         p {
             strong { bdi { (user.display_name()) } }
-            " will be signed out and deactivated, and their API keys revoked."
+            " will be signed out and deactivated, and their API keys and open invitations ended."
         }
         (form.field("to", "Their links").select(&choices)
             .hint("A transfer keeps the links working, and moves the files too."))
@@ -165,17 +196,8 @@ async fn offboard(desk: Desk, Path(id): Path<UserId>, form: Form) -> Result<Resp
     let heir = form.choice("to")?;
     match desk.app.offboard(&desk.caller, id, heir).await {
         Ok((user, tally)) => {
-            let (count, fate) = if heir.is_some() {
-                (tally.links_transferred, "transferred")
-            } else {
-                (tally.links_revoked, "revoked")
-            };
-            let (keys, links) =
-                (format::count(tally.keys_revoked as u64, "key"), format::count(count as u64, "link"));
-            desk.done(
-                LIST,
-                format_args!("{} is offboarded: {keys} revoked, {links} {fate}.", user.display_name()),
-            )
+            let settled = what_was_settled(&desk, tally).await?;
+            desk.done(LIST, format_args!("{} is offboarded.{settled}", user.display_name()))
         }
         Err(error) => ask_offboarding(desk, Path(id), form.refused(error)).await,
     }

@@ -30,6 +30,7 @@ pub fn routes() -> Router {
         .route("/console/settings/webhooks/{id}/edit", get(ask_change).post(change))
         .route("/console/settings/webhooks/{id}/secret", get(confirm_rotation).post(rotate))
         .route("/console/settings/webhooks/{id}/delete", get(confirm_deletion).post(delete))
+        .route("/console/settings/webhooks/{id}/keep", post(keep))
         .route("/console/settings/webhooks/{id}/test", post(test))
         .route("/console/settings/webhooks/{id}/redeliver", post(redeliver_unsent))
         .route("/console/settings/webhooks/{id}/redeliver/{delivery}", post(redeliver))
@@ -40,7 +41,10 @@ fn route(id: WebhookId) -> String {
 }
 
 fn status(endpoint: &Webhook) -> Markup {
-    if endpoint.disabled.is_some() { ui::badge(Tone::Warn, "Off") } else { ui::badge(Tone::Good, "On") }
+    html! {
+        @if endpoint.disabled.is_some() { (ui::badge(Tone::Warn, "Off")) } @else { (ui::badge(Tone::Good, "On")) }
+        @if endpoint.needs_review { " " (ui::badge(Tone::Warn, "Needs review")) }
+    }
 }
 
 fn subscriptions(endpoint: &Webhook) -> String {
@@ -78,6 +82,7 @@ async fn show(desk: Desk, Path(id): Path<WebhookId>, Paged(paging): Paged, query
     let may_send = desk.may(Scope::TenantAdmin) && endpoint.disabled.is_none();
     let actions = html! {
         @if desk.may(Scope::TenantAdmin) {
+            @if endpoint.needs_review { (desk.command(format_args!("{here}/keep"), "Keep it")) }
             (desk.command(format_args!("{here}/test"), "Send a test"))
             (desk.opener(format_args!("{here}/edit"), "Edit"))
             (desk.opener(format_args!("{here}/secret"), "New secret"))
@@ -89,6 +94,10 @@ async fn show(desk: Desk, Path(id): Path<WebhookId>, Paged(paging): Paged, query
             dt { "URL" } dd { (endpoint.url.as_str()) }
             dt { "Events" } dd { (subscriptions(&endpoint)) }
             dt { "Status" } dd { (status(&endpoint)) " " (endpoint.disabled.as_deref().unwrap_or_default()) }
+            @if endpoint.needs_review {
+                dt { "Review" }
+                dd { "It was set up by a former admin, or with a key that is revoked. Check the URL, and make a new secret." }
+            }
         }
     };
     let tools = html! {
@@ -180,6 +189,7 @@ async fn change(desk: Desk, Path(id): Path<WebhookId>, form: Form) -> Result<Res
         url: form.changed("url").then(|| form.text("url").to_owned()),
         events: form.changed("events").then(|| Some(form.list("events"))),
         disabled: form.changed("on").then(|| !form.ticked("on")),
+        reviewed: None,
     };
     match desk.app.change_webhook(&desk.caller, id, change).await {
         Ok(_) => desk.done(route(id), "Saved."),
@@ -215,12 +225,20 @@ async fn delete(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
     desk.done(LIST, "The webhook is deleted.")
 }
 
+async fn keep(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
+    let change = WebhookChange { reviewed: Some(true), ..WebhookChange::default() };
+    desk.app.change_webhook(&desk.caller, id, change).await?;
+    desk.done(route(id), "The webhook is kept.")
+}
+
 async fn test(desk: Desk, Path(id): Path<WebhookId>) -> Result<Response> {
     let failure = match desk.app.test_webhook(&desk.caller, id).await? {
         Ok(reply) if reply.status.is_success() => {
             return desk.done(route(id), format_args!("The endpoint answered {}.", reply.status));
         }
-        Ok(reply) => html! { "The endpoint answered " (reply.status) ". " code { (reply.excerpt) } },
+        Ok(reply) => {
+            html! { "The endpoint answered " (reply.status) ". " @if !reply.is_private { code { (reply.excerpt) } } }
+        }
         Err(error) => html! { (ui::capitalised(&error.to_string())) "." },
     };
     let content = html! {

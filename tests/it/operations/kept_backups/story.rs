@@ -191,6 +191,24 @@ async fn people(server: &Server, admin: &Owner) {
     call(admin, format!("POST {user}/offboard"), json!({ "links": "transfer", "to": heir["id"] })).await;
     call(admin, format!("POST {user}/reactivate"), Value::Null).await;
     call(admin, format!("PATCH {user}"), json!({ "name": "Ann Lee", "role": "auditor" })).await;
+
+    let (bo, endpoint) = (server.colleague(admin, "bo", "admin").await, HookSink::start().await);
+    make(&bo, "/v1/users", json!({ "email": "added@acme.example.com" })).await;
+    make(&bo, "/v1/keys", json!({ "name": "Reports", "scopes": ["reports:read", "audit:read"] })).await;
+    let webhook =
+        make(&bo, "/v1/webhooks", json!({ "url": endpoint.url(), "events": ["user.role_set"] })).await;
+    call(
+        admin,
+        format!("PATCH /v1/users/{}", text(&bo.read("/v1/me").await["id"])),
+        json!({ "role": "member" }),
+    )
+    .await;
+    call(admin, format!("PATCH {webhook}"), json!({ "reviewed": true })).await;
+    call(admin, format!("POST {webhook}/test"), Value::Null).await;
+    let sent = format!("{webhook}/deliveries?status=sent");
+    let delivery = until("the webhook is called", async || admin.list(&sent).await.pop()).await;
+    call(admin, format!("POST {webhook}/deliveries/{}/redeliver", text(&delivery["id"])), Value::Null).await;
+    call(admin, format!("DELETE {webhook}"), Value::Null).await;
 }
 
 /// Only ioGates' API causes these.
