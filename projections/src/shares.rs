@@ -7,7 +7,7 @@ use events::item::Item;
 use events::link_rights::LinkReach;
 use events::share::{Kind, Origin, Share, Status};
 use events::{ItemId, ShareId, TenantId, Time, UserId};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sqlx::types::Json;
 use sqlx::{PgConnection, Postgres, QueryBuilder};
@@ -18,6 +18,18 @@ use crate::{Page, Paging, Snapshot};
 
 impl Snapshot for Share {
     const TABLE: &'static str = "shares";
+
+    /// A node of release 0.1.0 would serve a link without its newer rules. So the state of such a link has
+    /// another name for a field that those nodes cannot do without, and they fail to read it.
+    fn state(&self) -> serde_json::Result<impl Serialize + Send + Sync> {
+        let mut state = serde_json::to_value(self)?;
+        if let Some(fields) = state.as_object_mut().filter(|_| !self.rules.suit_first_release())
+            && let Some(issued) = fields.remove("issued")
+        {
+            fields.insert("issued_by".to_owned(), issued);
+        }
+        Ok(state)
+    }
 }
 
 /// A share with its counters and what it shares.

@@ -201,7 +201,9 @@ async fn a_role_is_offered_what_it_may_do_and_can_do_no_more() {
             assert!(!tab.get(&url).await.text().to_lowercase().contains("secret plan"), "GET {url}");
         }
     }
-    assert_eq!(server.event_count().await, before);
+    let refusals = admin.list("/v1/audit/events?type=file.refused").await;
+    assert_eq!((refusals.len(), &refusals[0]["actor_email"]), (1, &json!("member@acme.example.com")));
+    assert_eq!(server.event_count().await, before + 1);
 }
 
 #[tokio::test]

@@ -58,9 +58,9 @@ async fn a_visitors_download_is_cut_by_all_that_would_refuse_its_start() {
         owner.patch(&inner_path, json!({ "parent_id": folder })).await.expect(200);
 
         let (transfer, _) = start(route).await;
-        assert!(owner.delete(&file_path).await.status < 300);
+        owner.delete(&file_path).await.expect(204);
         expect_cut(transfer, "a deletion").await;
-        owner.post(&format!("/v1/trash/{file}/restore"), json!({})).await.expect(200);
+        owner.post(&format!("/v1/trash/{file}/restore"), json!({})).await.expect(204);
     }
 
     let (transfer, share) = start(&one).await;
@@ -69,7 +69,7 @@ async fn a_visitors_download_is_cut_by_all_that_would_refuse_its_start() {
     transfer.bytes().await.expect("a harmless change cuts nothing");
 
     let (transfer, _) = start(&one).await;
-    assert!(owner.post(&format!("{file_path}/purge"), json!({})).await.status < 300);
+    owner.post(&format!("{file_path}/purge"), json!({})).await.expect(204);
     expect_cut(transfer, "a purge").await;
 }
 
@@ -100,6 +100,6 @@ async fn a_members_own_read_is_cut_when_their_right_ends() {
             json!({ "current_password": ADMIN_PASSWORD, "new_password": "another long one" }),
         )
         .await
-        .expect(204);
+        .expect(200);
     expect_cut(transfer, "a new password").await;
 }

@@ -123,7 +123,9 @@ impl Walk<'_> {
     }
 
     async fn commands(&self) -> i64 {
-        let count = sqlx::query_scalar(r#"SELECT count(*) FROM events WHERE body LIKE '%"kind":"user"%'"#);
+        let count = sqlx::query_scalar(
+            r#"SELECT count(*) FROM events WHERE body LIKE '%"kind":"user"%' AND type <> 'file.refused'"#,
+        );
         count.fetch_one(self.server.database.pool()).await.unwrap()
     }
 }

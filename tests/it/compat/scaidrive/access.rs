@@ -22,7 +22,7 @@ async fn access_follows_the_error_table() {
         "show_download_button": true, "watermark_enabled": false,
     });
     let demands = json!({
-        "password_required": true, "requires_email_verification": false, "custom_message": "Hello",
+        "password_required": true, "requires_email_verification": false, "custom_message": null,
         "expires_at": null,
     });
     assert_eq!(info(&link).await.expect(200).json(), with(offer.clone(), demands));

@@ -95,6 +95,7 @@ async fn restore(backup: &Path) -> BTreeSet<String> {
     assert_eq!(share["download_count"], notes.downloads);
     assert_eq!(share["url"], format!("{}/s/{}", node.url, notes.token));
     expect_the_log_to_tell_how_links_were_mailed(&database, &admin).await;
+    expect_each_visitor_to_be_known_as_well_as_then(&admin).await;
     let (visitor, url) = (node.visitor(), text(&share["url"]));
     visitor.get(&url).await.expect(401);
     assert_eq!(visitor.with("x-share-password", story::PASSWORD).get(&url).await.text(), story::CONTENT);
@@ -121,4 +122,15 @@ async fn expect_the_log_to_tell_how_links_were_mailed(database: &Database, admin
         assert_eq!(share.json["mail"], json!({ "status": "sent", "cause": null, "sent_at": at }));
         assert_eq!(admin.events(&share, "share.mailed").await.len(), 1);
     }
+}
+
+/// Version 0.1.0 wrote no identity into its events.
+async fn expect_each_visitor_to_be_known_as_well_as_then(admin: &Owner) {
+    let events = admin.list("/v1/audit/events?email=pat@example.org&order=asc").await;
+    let identity = |name: &str| {
+        let event = events.iter().find(|event| event["type"] == name).unwrap_or_else(|| panic!("no {name}"));
+        text(&event["personal"]["visitor"]["identity"])
+    };
+    let names = ["share.code_sent", "share.code_failed", "share.viewed", "share.previewed"];
+    assert_eq!(names.map(identity), ["typed", "typed", "verified", "verified"]);
 }
