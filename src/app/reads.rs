@@ -111,7 +111,7 @@ impl App {
     }
 
     /// The file as it was at a version, if it may be read. This takes no lock, and records only a refusal.
-    async fn readable(&self, reading: &Reading, version: Option<u32>) -> Result<Item> {
+    pub(super) async fn readable(&self, reading: &Reading, version: Option<u32>) -> Result<Item> {
         let mut scene = self.read_scene(&mut *self.log.db().await?, reading, clock::now()).await?;
         let mut is_missing = false;
         if let Some(version) = version.filter(|version| *version != scene.file.version) {

@@ -9,7 +9,7 @@ use events::{Actor, Caller, Event, ItemId, Rejection, Scope, SignedUrlId, Time};
 
 use super::permits::Permit;
 use super::reads::{Reading, Remote};
-use super::{App, Download, Fetch, ItemKind, new_id};
+use super::{App, Download, Fetch, new_id};
 use crate::keyring::Purpose;
 use crate::{Error, Result};
 
@@ -38,7 +38,9 @@ impl UrlSigner<'_> {
 impl App {
     /// The last part of a URL for one file.
     pub async fn sign_url(&self, caller: &Caller, remote: Remote, file: ItemId) -> Result<String> {
-        self.check_released(&self.item(caller, file, ItemKind::File).await?).map_err(Rejection::from)?;
+        let released = Box::pin(self.readable(&Reading::new(caller, remote.clone(), file), None)).await?;
+        // Under a legal hold, a member can read what is deleted. Nobody else can.
+        released.deleted_at.map_or(Ok(()), |_| Err(Rejection::NotFound("file")))?;
         self.issue_urls(caller, remote, Some(vec![file]), SHORT_LIFETIME).await?.sign(file)
     }
 

@@ -79,11 +79,12 @@ pub async fn content(
     peer: Peer,
     fetch: Fetch,
 ) -> Result<Response> {
-    let file = live(&app, &caller, FILE.read(&id)?, ItemKind::File).await?;
-    Ok(download::respond(
-        app.read(peer.reading(&caller, file.id), query.version, &fetch).await?,
-        Disposition::Attachment,
-    ))
+    let id = FILE.read(&id)?;
+    match app.read(peer.reading(&caller, id), query.version, &fetch).await {
+        Ok(download) => Ok(download::respond(download, Disposition::Attachment)),
+        // These clients tell a deleted file from one that never was.
+        Err(error) => live(&app, &caller, id, ItemKind::File).await.and(Err(error.into())),
+    }
 }
 
 pub async fn delete(app: AppState, Auth(caller): Auth, Path(id): Path<String>) -> Result<StatusCode> {
