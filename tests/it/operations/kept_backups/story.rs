@@ -160,8 +160,19 @@ async fn visits(server: &Server, admin: &Owner) {
     logged(admin, "share.transfer_cut").await;
     guest.get(&large.url).await.expect(200);
     logged(admin, "share.transfer_finished").await;
+    make_folder_as_visitor(&server.visitor().at("203.0.113.9"), admin, &folder).await;
     call(admin, format!("DELETE /v1/folders/{folder}"), Value::Null).await;
     call(admin, "POST /v1/audit/erasures", json!({ "ip": "203.0.113.9" })).await;
+}
+
+async fn make_folder_as_visitor(guest: &Client, admin: &Owner, folder: &str) {
+    let number = admin.read(&format!("/v1/folders/{folder}")).await["number"].take();
+    let fields = json!({ "file_id": number, "email": false, "permissions": { "upload": true } });
+    let url = call(admin, "POST /api/share", fields).await["url"].take();
+    let login = json!({ "url": url, "username": false, "password": null, "deviceId": "laptop" });
+    let token = text(&call(guest, "POST /api/authtoken", login).await["token"]);
+    let guest = guest.with("authorization", format!("Bearer {token}"));
+    call(&guest, "POST /api/file", json!({ "name": "Scans/id.png", "type": "other" })).await;
 }
 
 async fn people(server: &Server, admin: &Owner) {
@@ -247,7 +258,9 @@ async fn administration(server: &Server, admin: &Owner, share: &Share) {
     call(admin, format!("DELETE {webhook}"), Value::Null).await;
 
     let hold = make(admin, "/v1/audit/holds", json!({ "share_id": share.id, "reason": "A dispute" })).await;
+    admin.post("/v1/audit/erasures", json!({ "ip": "127.0.0.1" })).await.expect(409);
     call(admin, format!("DELETE {hold}"), Value::Null).await;
+    call(admin, "GET /v1/audit/events?email=kim@example.org", Value::Null).await;
     call(admin, "GET /v1/audit/export?format=csv", Value::Null).await;
     call(admin, "POST /v1/audit/checkpoint", Value::Null).await;
 }
