@@ -119,6 +119,9 @@ async fn files_and_links(server: &Server, admin: &Owner) -> Share {
     logged(admin, "share.mail_failed").await;
     server.mail.accept();
 
+    let personal = json!({ "file_id": id, "only_recipient": true, "download_grace": 120 });
+    call(admin, "POST /v1/shares/send", json!({ "share": personal, "recipients": "max@example.org" })).await;
+
     let share = admin.share(json!({ "file_id": id, "delivery": "attachment", "password": PASSWORD })).await;
     server.visitor().with("x-share-password", PASSWORD).get(&share.url).await.expect(200);
     share
@@ -188,6 +191,9 @@ async fn people(server: &Server, admin: &Owner) {
     let ann = server.colleague(admin, "ann", "member").await;
     ann.share(json!({ "folder_id": ann.folder("Ann's", None).await })).await;
     ann.upload("ann.txt", "Ann's").await;
+    let url = text(&ann.read("/api/files").await["files"][1]["download"]);
+    anybody.at("198.51.100.4").get(&url).await.expect(200);
+    ann.get(&format!("/v1/files/{}/content", admin.upload("board.txt", "Not Ann's").await)).await.expect(404);
     let provider = Provider::start(&[admin]).await;
     call(admin, "PUT /v1/sso", provider.fields(json!({}))).await;
     let browser = server.browser();
