@@ -6,15 +6,17 @@ use events::access::Reason;
 use events::item::Item;
 use events::share::{FixedVariant, Origin, Share, ShareFields};
 use events::{Caller, ItemId, Rejection, Scope, ShareId, TenantId};
-use projections::directory;
 use projections::gallery::{self, Selection, Sheet, Window};
-use projections::shares::{Filter, Listed};
+use projections::shares::{self, Filter, Listed};
+use projections::{Paging, directory};
 use sqlx::PgConnection;
 
 use super::{App, Link, ShareView};
 use crate::{Error, Result, clock};
 
 const ALREADY_SHARED: &str = "already_shared";
+/// How many of a target's links are searched for one that has ended.
+const ENDED_READ: usize = 100;
 
 impl App {
     /// Makes the link, unless there is one like it. Also says whether it is new.
@@ -78,11 +80,19 @@ impl App {
         Ok(Link { tenant, share: Arc::new(share), name: None })
     }
 
-    /// A fresh link.
+    /// A fresh link. If none is left, it is the last one that there was, whose refusal is then recorded.
     pub async fn link_to(&self, target: ItemId, variant: Option<FixedVariant>) -> Result<Link> {
         let tenant = self.tenant_of(target.0).await?;
-        let found =
-            find(&mut *self.log.db().await?, tenant, target, variant).await?.ok_or(Reason::NotFound)?;
+        let mut db = self.log.db().await?;
+        let found = match find(&mut db, tenant, target, variant.clone()).await? {
+            Some(found) => found,
+            None => {
+                let filter = the_link_to(target, None).filter;
+                let newest = shares::list(&mut db, tenant, &filter, Paging::first(ENDED_READ), clock::now());
+                let mut ended = newest.await?.rows.into_iter();
+                ended.find(|ended| ended.share.rules.variant == variant).ok_or(Reason::NotFound)?
+            }
+        };
         Ok(Link { tenant, share: Arc::new(found.share), name: None })
     }
 
