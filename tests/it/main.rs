@@ -7,6 +7,7 @@ mod audit;
 mod browser;
 mod compat;
 mod console;
+mod content;
 mod embedded;
 mod faults;
 mod links;
