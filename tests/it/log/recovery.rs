@@ -172,6 +172,8 @@ async fn after_every_other_table_is_emptied_a_rebuild_gives_the_same_answers() {
     assert_eq!(visitor.get(&share.url).await.expect(200).text(), story::CONTENT);
     expect_only_new_notices(&server, &admin, file, &hooks, had).await;
     assert_eq!(files_in(&folder), files);
+    admin.post(&format!("/v1/trash/{trashed}/restore"), json!({})).await.expect(204);
+    assert_eq!(admin.get(&format!("/v1/files/{trashed}/content")).await.text(), "trashed");
 }
 
 #[tokio::test]
