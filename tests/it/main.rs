@@ -12,6 +12,7 @@ mod embedded;
 mod faults;
 mod links;
 mod log;
+mod model;
 mod notify;
 mod operations;
 mod parsers;

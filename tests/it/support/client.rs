@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use bytes::Bytes;
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
@@ -14,6 +15,8 @@ pub fn http() -> reqwest::Client {
     sharelog::tls::install_provider();
     // Reading the system's certificates for each client would take longer than most tests.
     let builder = reqwest::Client::builder().tls_certs_only([]);
+    // The server closes a connection after 30 idle seconds, which would break a request sent just then.
+    let builder = builder.pool_idle_timeout(Duration::from_secs(15));
     builder.no_proxy().redirect(reqwest::redirect::Policy::none()).build().unwrap()
 }
 
