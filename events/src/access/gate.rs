@@ -94,7 +94,12 @@ impl<'a> Gate<'a> {
         refuse_if(must_be_open && share.disabled, Reason::Disabled)?;
         refuse_if(must_be_current && share.is_expired(self.scene.now), Reason::Expired)?;
         refuse_if(!self.rules.unknown.is_empty(), Reason::UnknownRule)?;
-        refuse_if(!self.rules.allows_ip(self.visitor.ip), Reason::IpDenied)
+        refuse_if(!self.rules.allows_ip(self.visitor.ip), Reason::IpDenied)?;
+        // Its owner is told that it refuses everybody, so it shows no pictures either.
+        refuse_if(
+            self.rules.delivery.is_direct() && self.rules.kind != Kind::Download,
+            Reason::DownloadDisabled,
+        )
     }
 
     fn look(&mut self) -> Verdict {
