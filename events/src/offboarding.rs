@@ -90,10 +90,6 @@ impl User {
 pub(crate) fn transfer(share: &Share, owner_id: UserId) -> Vec<(Uuid, Event)> {
     let mut events = vec![(share.id.0, Event::ShareTransferred { owner_id })];
     // Whatever address the old owner chose for the notices, they now go to the new one.
-    if share.rules.notify.email.is_some() {
-        let mut rules = Box::new(share.rules.clone());
-        rules.notify.email = None;
-        events.push((share.id.0, Event::ShareRulesSet { rules }));
-    }
+    events.extend(share.notify_owner().map(|event| (share.id.0, event)));
     events
 }

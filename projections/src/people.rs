@@ -133,6 +133,17 @@ pub async fn shares_of(db: &mut PgConnection, tenant: TenantId, user: UserId) ->
     owned(db, tenant, user, "owner_id = $2 AND state -> 'revoked' = 'false'").await
 }
 
+/// The links of everybody but this user whose notices go to another address than their owner's.
+pub async fn redirected_shares(
+    db: &mut PgConnection,
+    tenant: TenantId,
+    user: UserId,
+) -> sqlx::Result<Vec<Share>> {
+    let condition =
+        "owner_id <> $2 AND state -> 'revoked' = 'false' AND state #>> '{rules,notify,email}' IS NOT NULL";
+    owned(db, tenant, user, condition).await
+}
+
 /// All that a user has. Their files and folders only `with_items`.
 pub async fn estate(
     db: &mut PgConnection,

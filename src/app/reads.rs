@@ -106,7 +106,11 @@ impl App {
         reader.by_url.iter_mut().for_each(|url| url.expires_at = Time::MAX_UTC);
         match reader.decide(&scene) {
             Ok(_) | Err(Reason::ScanPending) => Ok(()),
-            Err(reason) => Err(reason.into()),
+            Err(reason) => {
+                // The transfer is cut even if the log cannot say so.
+                Box::pin(self.refuse_read(reading, reason)).await;
+                Err(reason.into())
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use projections::{people, shares};
 use sqlx::PgConnection;
 
 use super::{App, provenance};
-use crate::log::Unit;
+use crate::log::{Unit, read};
 use crate::{Result, clock};
 
 impl App {
@@ -52,11 +52,23 @@ pub(super) async fn settle_role(unit: &mut Unit, id: UserId) -> Result<Events> {
     let mut events = append(unit, settlement::end_wide_keys(user.role, &keys, now)).await?;
     events.extend(settle_credentials(unit, std::slice::from_ref(&user)).await?);
     events.extend(settle(unit, &[id], Handover::SwitchedOff).await?);
+    if !user.is_active_admin() {
+        events.extend(settle_notices(unit, id).await?);
+    }
     if !Scope::SharesWrite.is_open_to(user.role) {
         let own = people::shares_of(unit.db(), tenant, id).await?;
         events.extend(append(unit, settlement::switch_off_all(&own)).await?);
     }
     Ok(events)
+}
+
+/// For a user who has stopped being an active admin.
+pub(super) async fn settle_notices(unit: &mut Unit, user: UserId) -> Result<Events> {
+    let tenant = unit.tenant();
+    let shares = people::redirected_shares(unit.db(), tenant, user).await?;
+    let ids: Vec<_> = shares.iter().map(|share| share.id.0).collect();
+    let history = read::histories(unit.db(), tenant, &ids, &settlement::RULE_EVENTS).await?;
+    append(unit, settlement::end_redirected_notices(user, &shares, &history)).await
 }
 
 /// Ends what these users hold from a way of signing in that the tenant no longer allows them.

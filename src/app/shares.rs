@@ -71,7 +71,13 @@ impl ShareView {
         let quarantined = self.target.check_released(false).err().map(|why| Rejection::from(why).to_string());
         let hides = (rules.kind == Kind::View && rules.hide_previews)
             .then(|| "This view-only link shows only names, because allow_preview is off.".to_owned());
-        [quarantined, nothing_to_show, hides, refuses, deleted].into_iter().flatten().collect()
+        let is_shut =
+            rules.only_recipient && self.share.recipient().is_none_or(|email| !rules.allows_email(email));
+        let shut = is_shut.then(|| {
+            "This link opens for nobody: its only recipient was erased, or is not in allowed_emails."
+                .to_owned()
+        });
+        [quarantined, nothing_to_show, hides, refuses, shut, deleted].into_iter().flatten().collect()
     }
 }
 

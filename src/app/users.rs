@@ -78,6 +78,7 @@ impl App {
         let estate = people::estate(unit.db(), caller.tenant, id, heir.is_some(), now).await?;
         let mut events = user.offboard(caller, &admins, &estate, heir.as_ref(), now)?;
         unit.append_all(events.clone()).await?;
+        events.extend(settlement::settle_notices(&mut unit, id).await?);
         // An heir who is no admin cannot keep the links to colleagues' files.
         let heir = heir.map(|heir| heir.id);
         events.extend(settlement::settle(&mut unit, heir.as_slice(), Handover::AsItIs).await?);

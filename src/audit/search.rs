@@ -90,12 +90,16 @@ impl Criterion {
                 if links.is_empty() {
                     return;
                 }
-                Self::HasVisitor.push_condition(query.push(" OR "));
+                // The mail that carries a link belongs to the moment at which the link was issued.
+                query.push(" OR (type IN ('share.mailed', 'share.mail_failed') OR ");
+                Self::HasVisitor.push_condition(query);
                 holds(query.push(" AND NOT "), "personal", "\"email\":\"".to_owned());
-                query.push(" AND EXISTS (SELECT FROM unnest(").push_bind(links).push(", ").push_bind(firsts);
+                holds(query.push(" AND NOT "), "personal", "\"identity\":\"anonymous\"".to_owned());
+                query.push(") AND EXISTS (SELECT FROM unnest(").push_bind(links).push(", ").push_bind(firsts);
                 query.push(", ").push_bind(ends).push(
-                    ") AS mailed (link, first, past) WHERE seq >= first AND seq < past
-                     AND (stream = link OR type = 'comment.added' AND strpos(body, link::text) > 0))",
+                    r#") AS mailed (link, first, past)
+                     WHERE (stream = link OR type = 'comment.added' AND strpos(body, link::text) > 0)
+                     AND coalesce(substring(body FROM '"issued":([0-9]+)')::bigint, seq) BETWEEN first AND past - 1)"#,
                 );
             }
             Self::HasVisitor => holds(query, "personal", "\"ip\":\"".to_owned()),

@@ -43,7 +43,8 @@ pub async fn readable(db: &mut PgConnection, tenant: TenantId, rows: &[Row]) -> 
                     && !is_before_the_code(event)
             }
         };
-        let mailing = link_of(event).and_then(|share| mailings.at(share, event.body.seq));
+        let link = link_of(event).filter(|_| visitor.identity != Some(Identity::Anonymous));
+        let mailing = link.and_then(|share| mailings.at(share, event.body.seq));
         let known = serde_json::to_value(Attribution::of(visitor.email.as_ref(), is_verified, mailing))?;
         let item = event.personal.iter_mut().find(|(path, _)| VISITOR_PATHS.contains(&path.as_str()));
         if let (Some((_, Value::Object(item))), Value::Object(known)) = (item, known) {

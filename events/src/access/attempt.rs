@@ -20,7 +20,7 @@ pub struct Visitor {
     pub email: Option<Email>,
     pub ip: IpAddr,
     pub user_agent: String,
-    /// Set by the gate, unless it is anonymous. Events of release 0.1.0 lack it.
+    /// Set by the gate. It is left out for an anonymous visitor of a link that was not mailed, and by release 0.1.0.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub identity: Option<Identity>,
 }

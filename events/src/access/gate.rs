@@ -3,8 +3,8 @@
 use chrono::TimeDelta;
 
 use super::{
-    Admission, Answer, Attempt, Attribution, Conditions, Content, ContentKey, Decision, Door, Grant, Intent,
-    Opening, PasswordCheck, Reason, Scene, Session, Visitor,
+    Admission, Answer, Attempt, Attribution, Conditions, Content, ContentKey, Decision, Door, Grant,
+    Identity, Intent, Opening, PasswordCheck, Reason, Scene, Session, Visitor,
 };
 use crate::item::{FileVersion, Item};
 use crate::scan::Quarantine;
@@ -88,7 +88,7 @@ impl<'a> Gate<'a> {
             Intent::Describe | Intent::Continue(_) => (true, false),
             _ => (true, true),
         };
-        refuse_if(self.attempt.link.is_some_and(|name| !share.answers_to(name)), Reason::NotFound)?;
+        refuse_if(self.has_old_url(), Reason::NotFound)?;
         refuse_if(share.revoked, Reason::Revoked)?;
         refuse_if(must_be_open && !share.published, Reason::NotFound)?;
         refuse_if(must_be_open && share.disabled, Reason::Disabled)?;
@@ -407,6 +407,10 @@ impl<'a> Gate<'a> {
         refuse_if(self.rules.kind != Kind::Download && !self.asks_for_attachment(), Reason::DownloadDisabled)
     }
 
+    fn has_old_url(&self) -> bool {
+        self.attempt.link.is_some_and(|name| !self.scene.share.answers_to(name))
+    }
+
     fn is_embedded(&self) -> bool {
         self.attempt.door == Door::Direct
             && self.scene.share.origin.capabilities().bytes_route == BytesRoute::Embedded
@@ -430,10 +434,14 @@ impl<'a> Gate<'a> {
     }
 
     fn visitor(&self) -> Personal<Visitor> {
-        let email = self.visitor.email.as_ref();
-        let known =
-            Attribution::of(email, self.is_verified && email.is_some(), self.scene.share.mailing.as_ref());
-        Visitor { identity: known.identity.recorded(), ..self.visitor.clone() }.into()
+        let (email, mailing) = (self.visitor.email.as_ref(), self.scene.share.mailing.as_ref());
+        let is_proved = self.is_verified && email.is_some();
+        let identity = match mailing.is_some() && email.is_none() && self.has_old_url() {
+            // Said outright, or the visit would be taken for that of the link's present recipient.
+            true => Some(Identity::Anonymous),
+            false => Attribution::of(email, is_proved, mailing).identity.recorded(),
+        };
+        Visitor { identity, ..self.visitor.clone() }.into()
     }
 }
 

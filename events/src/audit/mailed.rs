@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::access::Visitor;
+use crate::access::{Identity, Visitor};
 use crate::input::Email;
 use crate::{Event, Recorded, ShareId};
 
@@ -48,6 +48,7 @@ impl MailedLinks {
     pub fn is_recipient(&self, visitor: &Visitor, link: ShareId, seq: i64) -> bool {
         match &visitor.email {
             Some(email) => *email == self.recipient,
+            None if visitor.identity == Some(Identity::Anonymous) => false,
             None => self.spans.get(&link).is_some_and(|spans| spans.iter().any(|seqs| seqs.contains(&seq))),
         }
     }

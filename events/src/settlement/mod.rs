@@ -174,6 +174,27 @@ fn switch_off(share: &Share) -> Option<(Uuid, Event)> {
     (!share.disabled && !share.revoked).then_some((share.id.0, Event::ShareDisabled {}))
 }
 
+/// The types of event that [`end_redirected_notices`] reads.
+pub const RULE_EVENTS: [&str; 2] = ["share.created", "share.rules_set"];
+
+/// For a user who is no admin any more: colleagues' links stop sending notices to an address that the user
+/// chose. `history` is that of `shares`, in the log's order.
+pub fn end_redirected_notices(user: UserId, shares: &[Share], history: &[Recorded]) -> Events {
+    let mut choices = HashMap::new();
+    for recorded in history {
+        if let Event::ShareCreated { rules, .. } | Event::ShareRulesSet { rules } = &recorded.event
+            && choices.get(&recorded.stream).is_none_or(|(email, _)| *email != &rules.notify.email)
+        {
+            choices.insert(recorded.stream, (&rules.notify.email, recorded.actor));
+        }
+    }
+    let is_theirs = |share: &&Share| {
+        let chooser = choices.get(&share.id.0).map(|(_, actor)| *actor);
+        share.owner_id != user && matches!(chooser, Some(Actor::User { id, .. }) if id == user)
+    };
+    shares.iter().filter(is_theirs).filter_map(|share| Some((share.id.0, share.notify_owner()?))).collect()
+}
+
 /// The ways in which one user gets in.
 pub struct Credentials {
     pub sign_ins: Vec<(SignIn, Method)>,

@@ -76,6 +76,12 @@ pub fn create(
         return Err(breach.into());
     }
 
+    let recipient = mailing.as_ref().and_then(|mailing| mailing.recipient.get());
+    if let Some(recipient) = recipient.filter(|email| rules.only_recipient && !rules.allows_email(email)) {
+        let cause = format!("leaves out {recipient}, for whom alone the link is to open");
+        return Err(Rejection::invalid("allowed_emails", cause));
+    }
+
     let created = Event::ShareCreated {
         origin: caller.origin,
         owner_id: owner.id,
@@ -218,6 +224,12 @@ impl Share {
         let mut rules = self.rules.clone();
         rules.notify.topics = Topics::default();
         (rules != self.rules).then(|| Event::ShareRulesSet { rules: Box::new(rules) })
+    }
+
+    /// Sends the link's notices to its owner again, if they go to another address.
+    pub(crate) fn notify_owner(&self) -> Option<Event> {
+        let mut rules = Box::new(self.rules.clone());
+        rules.notify.email.take().map(|_| Event::ShareRulesSet { rules })
     }
 
     pub fn warn_of_expiry(&self, now: Time) -> Option<Event> {

@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::access::Usage;
 use crate::input::Email;
+use crate::policy::Policy;
 use crate::{Digest, Entity, Event, ItemId, Personal, Recorded, Sealed, Secret, ShareId, Time, UserId};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -149,6 +150,12 @@ impl Share {
     /// Whether holding the URL is not enough, so that even the name of what is shared stays hidden.
     pub fn is_locked(&self) -> bool {
         self.password.is_some() || self.rules.asks_email()
+    }
+
+    /// Whether a URL that stands for an access session works from another IP address. It would be an open
+    /// link, and where the session has an email address, its holder would pass for that person.
+    pub fn lets_urls_travel(&self, policy: &Policy) -> bool {
+        policy.allows_open_links() && !self.rules.asks_email()
     }
 
     pub fn demands_nothing(&self) -> bool {

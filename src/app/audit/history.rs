@@ -215,9 +215,12 @@ impl<'a> Past<'a> {
     }
 }
 
-/// Somebody who typed an email address is not taken for the one who proved it.
+/// Only a proved email address makes one person of several devices.
 #[derive(Default)]
-pub(super) struct People(HashMap<(Option<Uuid>, Identity, Option<Email>), LinkVisitor>);
+pub(super) struct People(HashMap<PersonKey, LinkVisitor>);
+
+/// The person or device, how well they are known, the address that they gave, and the link's recipient.
+type PersonKey = (Option<Uuid>, Identity, Option<Email>, Option<Email>);
 
 impl People {
     /// Call for the newest access first. One who was erased is known only by their `session`.
@@ -228,9 +231,12 @@ impl People {
         session: Option<Uuid>,
         at: Time,
     ) -> &mut LinkVisitor {
-        let key = (visitor.map(Visitor::report_key).or(session), known.identity, known.recipient.clone());
+        let email = visitor.and_then(|visitor| visitor.email.clone());
+        let proved = email.clone().filter(|_| known.identity == Identity::Verified);
+        let who = visitor.map(|visitor| Visitor { email: proved, ..visitor.clone() }.report_key());
+        let key = (who.or(session), known.identity, email.clone(), known.recipient.clone());
         let person = self.0.entry(key).or_insert_with(|| LinkVisitor {
-            email: visitor.and_then(|visitor| visitor.email.clone()),
+            email,
             known,
             ip: visitor.map(|visitor| visitor.ip),
             user_agent: visitor.map(|visitor| visitor.user_agent.clone()),

@@ -60,13 +60,12 @@ async fn open(app: &App, peer: Peer, headers: &HeaderMap, (number, secret): (i64
             Ok(Right::Signed(app.reading_for(&maker, file, end, bearer, holder.peer.remote()).await?))
         }
         Who::Guest(link, mut guest) => {
-            let is_elsewhere = asked_from.is_some_and(|ip| ip != guest.visitor.ip);
-            // Passed on, the URL would be an open link, and its holder would pass for the recipient.
-            if is_elsewhere
-                && bearer != Some(&token)
-                && !app.tenant(link.tenant).await?.policy.allows_open_links()
-            {
-                (guest.session, guest.unlocked) = (None, None);
+            if asked_from.is_some_and(|ip| ip != guest.visitor.ip) && bearer != Some(&token) {
+                let policy = app.tenant(link.tenant).await?.policy;
+                guest.visitor = holder.peer.visitor;
+                if !link.share.lets_urls_travel(&policy) {
+                    (guest.session, guest.unlocked) = (None, None);
+                }
             }
             Ok(Right::Link(link, guest, file))
         }

@@ -40,7 +40,11 @@ async fn visits_by_a_mailed_link_are_found_and_erased_with_its_recipient() {
     kim.open(&drop_box, json!({})).await.expect(200);
     kim.post_file(&format!("{}/files", drop_box.url), "cv.txt", "cv").await.expect(201);
 
-    let found = search(&owner, "email=kim@example.org").await;
+    let found = until("both of her mails are in the log", async || {
+        let mut found = search(&owner, "email=kim@example.org").await;
+        (found.extract_if(.., |event| event["type"] == "share.mailed").count() == 2).then_some(found)
+    })
+    .await;
     let on_link = ["share.viewed", "share.downloaded", "comment.added", "share.commented"];
     assert_eq!(
         types(&found),

@@ -117,6 +117,7 @@ async fn whoever_types_a_proved_address_is_not_taken_for_its_owner() {
     prove(&server, &ceo, &share, "ceo@example.org").await;
     owner.change(&share, json!({ "require_email": false })).await;
     download_as(&impostor, &share, "ceo@example.org").await;
+    download_as(&server.visitor().at("198.51.100.66"), &share, "ceo@example.org").await;
     for guest in [&ceo, &impostor] {
         guest
             .post(&format!("{}/files/{file}/comments", share.url), json!({ "text": "Approved." }))
@@ -127,7 +128,7 @@ async fn whoever_types_a_proved_address_is_not_taken_for_its_owner() {
     let identities =
         |rows: &Value| rows.as_array().unwrap().iter().map(|row| text(&row["identity"])).collect::<Vec<_>>();
     let exposure = owner.read(&format!("/v1/files/{file}/exposure")).await;
-    assert_eq!(identities(&exposure["links"][0]["visitors"]), ["typed", "verified"]);
+    assert_eq!(identities(&exposure["links"][0]["visitors"]), ["typed", "typed", "verified"]);
     assert_eq!(
         identities(&owner.read(&format!("/v1/files/{file}/comments")).await["data"]),
         ["verified", "typed"]
@@ -156,7 +157,14 @@ async fn a_link_for_only_its_recipient_admits_nobody_else() {
     let unmailed = json!({ "file_id": share.json["file_id"], "only_recipient": true });
     assert_eq!(blamed(owner.post("/v1/shares", unmailed).await), "only_recipient");
 
+    let fields = json!({ "file_id": share.json["file_id"], "allowed_emails": "@example.net" });
+    let at_odds = json!({ "recipients": "lee@example.org", "only_recipient": true, "share": fields });
+    assert_eq!(blamed(owner.post("/v1/shares/send", at_odds).await), "allowed_emails");
+    let mailed = "/v1/audit/events?email=lee@example.org&type=share.mailed";
+    until("the search for Lee finds the mail", async || owner.list(mailed).await.len() == 1).await;
+
     owner.post("/v1/audit/erasures", json!({ "email": "lee@example.org" })).await.expect(200);
+    assert!(text(&owner.read(&share.path).await["warnings"][0]).contains("opens for nobody"));
     server.visitor().open(&share, stranger).await.expect_code(403, "email_denied");
 }
 

@@ -91,6 +91,12 @@ async fn a_members_own_read_is_cut_when_their_right_ends() {
         expect_cut(transfer, &body.to_string()).await;
     }
 
+    let cuts = admin.list("/v1/audit/events?type=file.refused&order=asc").await;
+    assert_eq!(
+        cuts.iter().map(|cut| text(&cut["data"]["reason"])).collect::<Vec<_>>(),
+        ["file_not_found", "revoked"]
+    );
+
     let login = json!({ "username": admin.email, "password": ADMIN_PASSWORD });
     let token = text(&server.visitor().post("/api/authtoken", login).await.expect(200).json()["token"]);
     let transfer = begin(&server.visitor().with("authorization", format!("Bearer {token}")), &content).await;

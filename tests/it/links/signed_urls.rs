@@ -89,14 +89,13 @@ async fn under_a_policy_against_open_links_a_url_needs_its_makers_credential() {
 }
 
 #[tokio::test]
-async fn under_such_a_policy_a_recipients_url_does_not_work_for_whoever_it_is_passed_to() {
+async fn a_verified_recipients_url_does_not_work_for_whoever_it_is_passed_to() {
     let server = Server::start().await;
     let owner = server.tenant("acme").await;
-    owner.put("/v1/policy", json!({ "require": "verified_email" })).await.expect(200);
     let number =
         owner.read(&format!("/v1/files/{}", owner.upload("plan.txt", "the plan").await)).await["number"]
             .clone();
-    let share = json!({ "file_id": number, "receiver": "kim@example.org", "return_url_share": false });
+    let share = json!({ "file_id": number, "receiver": "kim@example.org", "return_url_share": false, "two_factor": true });
     let share = owner.post("/api/share", share).await.expect(200).json();
     let kim = server.visitor().at("203.0.113.7");
     let token =
@@ -113,6 +112,18 @@ async fn under_such_a_policy_a_recipients_url_does_not_work_for_whoever_it_is_pa
     kim.get(&url).await.expect(200);
     server.visitor().at("198.51.100.1").get(&url).await.expect(401);
     program.at("198.51.100.1").get(&url).await.expect(200);
+
+    owner
+        .put(&format!("/api/share/{}", share["id"]), json!({ "receiver": "lee@example.org" }))
+        .await
+        .expect(200);
+    kim.get(&url).await.expect(401);
+    let refusal = events(&owner, "share.refused").await.pop().unwrap();
+    assert_eq!(
+        [&refusal["data"]["reason"], &refusal["personal"]["visitor"]["identity"]],
+        ["not_found", "anonymous"]
+    );
+    assert!(owner.list("/v1/audit/events?email=lee@example.org&type=share.refused").await.is_empty());
 }
 
 #[tokio::test]

@@ -243,3 +243,22 @@ async fn what_an_older_version_left_unsettled_is_settled_at_the_start() {
     until("the link is Bob's", async || standing(&admin, &share).await == passed).await;
     accept(&server, &token).await.expect_code(409, "link_spent");
 }
+
+#[tokio::test]
+async fn a_colleagues_notices_stop_going_where_a_former_admin_sent_them() {
+    let server = Server::start().await;
+    let (admin, ann, bob) = team(&server).await;
+    let cy = server.colleague(&admin, "cy", "admin").await;
+    let mut links = Vec::new();
+    for (chooser, email) in [(&ann, "ann@example.org"), (&cy, "cy@example.org"), (&bob, "bob@example.org")] {
+        let share = bob.share_file("a.txt", "a", json!({})).await;
+        chooser.change(&share, json!({ "notify": { "view": true, "email": email } })).await;
+        ann.change(&share, json!({ "max_views": 5 })).await;
+        links.push(share);
+    }
+    set_role(&admin, &ann, "member").await;
+    offboard(&admin, &cy, json!({ "links": "revoke" })).await;
+    for (share, email) in links.iter().zip([Value::Null, Value::Null, json!("bob@example.org")]) {
+        assert_eq!(bob.read(&share.path).await["notify"]["email"], email);
+    }
+}

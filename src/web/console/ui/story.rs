@@ -161,7 +161,7 @@ pub fn visitor(visitor: Option<&Visitor>, known: &Attribution) -> Markup {
         @match (known.identity, &visitor.email) {
             (Identity::Verified, Some(email)) => { strong { bdi { (email) } } " " (badge(Tone::Good, "Verified")) }
             (Identity::Typed, Some(email)) => { bdi { (email) } " " span.muted.small { "(unverified)" } }
-            (Identity::RecipientLink, _) => { "Someone by " (sent_to) }
+            (Identity::RecipientLink, _) => { "Someone, by " (sent_to) }
             _ => { "Anonymous" }
         }
         @if known.forwarded { " " (badge(Tone::Warn, "Forwarded")) span.hint { "By " (sent_to) } }
