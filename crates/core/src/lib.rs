@@ -19,5 +19,6 @@ pub mod released;
 pub mod settings;
 pub mod storage;
 pub mod tenant_semaphore;
+pub mod words;
 
 pub use error::{Error, Result};

@@ -1,24 +1,31 @@
-//! The process that does one job and exits.
+//! The process that holds one file, in a sandbox, and answers questions about it.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
-use nix::sys::resource::{Resource, getrlimit, setrlimit};
+use serde::{Deserialize, Serialize};
 
-use crate::animation::Animation;
 use crate::document::Document;
-use crate::finish::Finish;
-use crate::pdf::Pdf;
-use crate::protocol::{self, Answer, Job};
-use crate::raster::Raster;
-use crate::text::Text;
-use crate::{Failure, Format, Medium, encode, limits};
+use crate::protocol::{self, Checked, Job, Opening, Reply, Task};
+use crate::sandbox::{self, Purpose};
+use crate::{Convertible, Failure, Medium, convert, formats, picture};
 
-/// Limits this process, reads a job from standard input and answers on standard output.
+/// A task that goes through all pages stops after this, so that other tasks get their turn.
+const SLICE: Duration = Duration::from_secs(1);
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum FirstLine {
+    Opening(Opening),
+    Job(Job),
+}
+
+/// Confines this process, and then speaks the [`protocol`] on standard input and output.
 ///
-/// Call it before any thread is started: their stacks would count against the memory limit.
+/// Call it before any thread is started. The sandbox would not hold for that thread.
 pub fn run_child() -> ExitCode {
-    match confine().and_then(|()| serve()) {
+    match serve(&mut io::stdin().lock()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("render: {error}");
@@ -27,62 +34,81 @@ pub fn run_child() -> ExitCode {
     }
 }
 
-fn confine() -> io::Result<()> {
-    let ceilings = [
-        #[cfg(target_os = "linux")]
-        (Resource::RLIMIT_AS, limits::MEMORY),
-        (Resource::RLIMIT_CPU, limits::CPU_SECONDS),
-        (Resource::RLIMIT_CORE, 0),
-        (Resource::RLIMIT_FSIZE, 0),
-        (Resource::RLIMIT_NOFILE, 32),
-    ];
-    for (resource, ceiling) in ceilings {
-        let ceiling = ceiling.min(getrlimit(resource)?.1);
-        setrlimit(resource, ceiling, ceiling)?;
+fn serve(input: &mut impl BufRead) -> io::Result<()> {
+    let mut line = String::new();
+    input.read_line(&mut line)?;
+    match serde_json::from_str(&line).map_err(|_| io::Error::other("standard input holds no job"))? {
+        FirstLine::Opening(Opening::Document { medium, size }) => serve_document(input, medium, size),
+        FirstLine::Opening(Opening::Conversion { from, size }) => serve_conversion(input, from, size),
+        FirstLine::Opening(Opening::Probe) => reply(json(sandbox::enter(Purpose::Drawing)?)),
+        FirstLine::Job(job) => {
+            sandbox::enter(Purpose::Drawing)?;
+            let mut file = Vec::new();
+            input.read_to_end(&mut file)?;
+            send(&[&job.output(file)])
+        }
+    }
+}
+
+fn serve_document(input: &mut impl BufRead, medium: Medium, size: u64) -> io::Result<()> {
+    sandbox::enter(Purpose::Drawing)?;
+    let document = formats::open(medium, read_file(input, size)?);
+    for line in input.lines() {
+        let task = serde_json::from_str(&line?)?;
+        reply(document.as_deref().map_err(Failure::clone).and_then(|document| work(document, &task)))?;
     }
     Ok(())
 }
 
-fn serve() -> io::Result<()> {
-    let mut file = Vec::new();
-    io::stdin().read_to_end(&mut file)?;
-    let job =
-        protocol::take_header(&mut file).ok_or_else(|| io::Error::other("standard input holds no job"))?;
-    let (answer, picture) = work(&job, file).unwrap_or_else(|failure| (Answer::Failed(failure), Vec::new()));
+fn serve_conversion(input: &mut impl BufRead, from: Convertible, size: u64) -> io::Result<()> {
+    let Some(program) = from.program() else { return reply(Err(Failure::NoConverter)) };
+    let folder = std::env::current_dir()?;
+    if !sandbox::enter(Purpose::Converting { program: &program, folder: &folder })?.is_complete() {
+        return reply(Err(Failure::NoSandbox));
+    }
+    reply(convert::run(from, &program, &folder, &read_file(input, size)?)?)
+}
+
+fn work(document: &dyn Document, task: &Task) -> Result<Vec<u8>, Failure> {
+    match task {
+        Task::Describe => json(document.describe()),
+        Task::Render(order) => {
+            let (format, picture) = picture::render(document, order)?;
+            Ok([protocol::header(&format), picture].concat())
+        }
+        Task::Draw(order) => Ok(picture::draw(document, order)?.pack()),
+        Task::Check { from_page } => json(check(document, *from_page)?),
+    }
+}
+
+fn check(document: &dyn Document, from_page: u32) -> Result<Checked, Failure> {
+    let (start, mut checked) = (Instant::now(), Checked::default());
+    for page in from_page..=document.pages() {
+        if page > from_page && start.elapsed() > SLICE {
+            checked.next_page = Some(page);
+            break;
+        }
+        checked.faults.extend(document.check(document.index_of(page)?).err().map(|fault| (page, fault)));
+    }
+    Ok(checked)
+}
+
+fn read_file(input: &mut impl Read, size: u64) -> io::Result<Vec<u8>> {
+    let mut file = vec![0; usize::try_from(size).map_err(io::Error::other)?];
+    input.read_exact(&mut file).map(|()| file)
+}
+
+fn json(value: impl Serialize) -> Result<Vec<u8>, Failure> {
+    Ok(protocol::header(&value))
+}
+
+fn reply(outcome: Result<Vec<u8>, Failure>) -> io::Result<()> {
+    let line: Reply = outcome.as_ref().map(|bytes| bytes.len() as u64).map_err(Failure::clone);
+    send(&[&protocol::header(&line), &outcome.unwrap_or_default()])
+}
+
+fn send(parts: &[&[u8]]) -> io::Result<()> {
     let mut out = io::stdout().lock();
-    out.write_all(&protocol::header(&answer))?;
-    out.write_all(&picture)?;
+    parts.iter().try_for_each(|part| out.write_all(part))?;
     out.flush()
-}
-
-fn work(job: &Job, file: Vec<u8>) -> Result<(Answer, Vec<u8>), Failure> {
-    limits::check_file_size(job.medium, file.len() as u64)?;
-    if job.medium == Medium::Image
-        && let Some(animation) = job.rendition.as_ref().and_then(|wanted| Animation::open(&file, wanted))
-        && let Some(gif) = animation.draw()?
-    {
-        return Ok((Answer::Drawn(Format::Gif), gif));
-    }
-    let document = open(job.medium, file)?;
-    let description = document.describe();
-    let Some(rendition) = &job.rendition else {
-        return Ok((Answer::Described(description), Vec::new()));
-    };
-    if !(1..=description.pages).contains(&rendition.page) {
-        return Err(Failure::NoSuchPage { pages: description.pages });
-    }
-    let page = document.draw(rendition.page as usize - 1)?;
-    drop(document);
-
-    let pixels = Finish::new(rendition, page.color_profile).apply(page.pixels);
-    let format = rendition.variant.format.unwrap_or(page.format);
-    Ok((Answer::Drawn(format), encode::encode(pixels, format)?))
-}
-
-fn open(medium: Medium, file: Vec<u8>) -> Result<Box<dyn Document>, Failure> {
-    Ok(match medium {
-        Medium::Image => Box::new(Raster::open(file)?),
-        Medium::Pdf => Box::new(Pdf::open(file)?),
-        Medium::Text => Box::new(Text::open(&file)?),
-    })
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use ab_glyph::{Font, FontArc, GlyphId, PxScale, point};
 use image::GrayImage;
 
-const SYSTEM_FOLDERS: [&str; 4] =
+pub const SYSTEM_FOLDERS: [&str; 4] =
     ["/usr/share/fonts", "/usr/local/share/fonts", "/System/Library/Fonts", "/Library/Fonts"];
 /// Fonts with these in their names cover much, so they are tried first.
 const BROAD_FONTS: [&str; 4] = ["sanscjk-regular", "wqy", "fallback", "regular"];

@@ -1,26 +1,36 @@
-//! Turns untrusted images, PDFs and text into pictures.
+//! Turns untrusted images, PDFs, text and office documents into pictures.
 //!
 //! Decoders are large and their input comes from strangers, so they are reachable only through [`run_child`],
-//! the body of a process of its own. The rest of what is public is safe to use in the server.
+//! the body of a sandboxed process. The rest of what is public is safe to use in the server.
 
 mod animation;
+mod canvas;
 mod child;
+mod convert;
 mod document;
-mod encode;
 mod filter;
-mod finish;
 mod fonts;
+mod formats;
 pub mod limits;
 mod medium;
+mod order;
 mod pdf;
+mod picture;
 pub mod protocol;
 mod raster;
+mod released;
 mod resize;
+mod sandbox;
 mod text;
+mod typeset;
 mod variant;
 mod watermark;
 
+pub use canvas::Canvas;
 pub use child::run_child;
+pub use convert::Convertible;
 pub use medium::{Medium, sniff};
-pub use protocol::{Description, Failure};
+pub use order::{Order, Strength, Watermark};
+pub use protocol::{Description, Failure, Undrawable};
+pub use sandbox::Protection;
 pub use variant::{Filter, Format, Rendition, UnknownChoice, Variant};

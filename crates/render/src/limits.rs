@@ -6,8 +6,18 @@ const MIB: u64 = 1 << 20;
 
 /// The address space of the child process, in bytes.
 pub const MEMORY: u64 = 1024 * MIB;
-/// The processor time of the child process, in seconds.
+/// The processor time for one task, in seconds.
 pub const CPU_SECONDS: u64 = 20;
+/// A child that has worked for this many seconds gets no further task, so its caches stay small.
+pub const REUSE_SECONDS: u64 = 5;
+/// The time for one conversion, in seconds.
+pub const CONVERSION_SECONDS: u64 = 120;
+/// The address space of a converter, in bytes.
+pub(crate) const CONVERSION_MEMORY: u64 = 3072 * MIB;
+/// The size of any file that a converter writes.
+pub(crate) const CONVERSION_FILE_BYTES: u64 = 512 * MIB;
+/// The finest resolution at which a page is drawn.
+pub const DPI: u32 = 576;
 /// The pixels of an image that is read.
 pub const SOURCE_PIXELS: u64 = 80_000_000;
 /// The pixels of a picture that is written. Larger pages are scaled down.
@@ -16,6 +26,8 @@ pub const PICTURE_PIXELS: u64 = 4096 * 4096;
 pub const PICTURE_SIDE: u32 = 16_383;
 /// The bytes of a child's answer. Even the largest picture of noise fits.
 pub const ANSWER_BYTES: u64 = 80 * MIB;
+/// The bytes of a reply that is a whole file.
+pub const FILE_REPLY_BYTES: u64 = 256 * MIB;
 pub const PAGES: u32 = 5000;
 /// The frames of an animation. Beyond this or the next two limits, only the first frame is drawn.
 pub(crate) const FRAMES: u64 = 1000;

@@ -5,8 +5,8 @@ use std::io::Cursor;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
-use crate::document::{Document, Page};
-use crate::{Description, Failure, Format, limits};
+use crate::document::{Document, Page, Size};
+use crate::{Failure, Format, limits};
 
 pub struct Raster {
     file: Vec<u8>,
@@ -35,18 +35,24 @@ impl Raster {
 }
 
 impl Document for Raster {
-    fn describe(&self) -> Description {
+    fn pages(&self) -> u32 {
+        1
+    }
+
+    fn size(&self, _index: usize) -> Size {
         use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
         let (width, height) = self.stored_size;
         match self.orientation {
-            Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH => {
-                Description { pages: 1, width: height, height: width }
-            }
-            _ => Description { pages: 1, width, height },
+            Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH => (height, width),
+            _ => (width, height),
         }
     }
 
-    fn draw(&self, _index: usize) -> Result<Page, Failure> {
+    fn frames(&self) -> Option<&[u8]> {
+        Some(&self.file)
+    }
+
+    fn draw(&self, _index: usize, _wanted: Size) -> Result<Page, Failure> {
         let mut decoder = decoder(&self.file, self.format)?;
         let color_profile = decoder.icc_profile().ok().flatten();
         let mut image = DynamicImage::from_decoder(decoder)?;

@@ -1,142 +1,189 @@
-//! Text tiled across a picture.
+//! Text repeated across a picture.
 //!
 //! Each pixel under a letter is pulled towards black if its surroundings are light, and towards white if they
-//! are dark. So the mark shows on any content, and what lies under it keeps most of its contrast.
+//! are dark. So the mark shows on any content, and dark print on light paper stays as dark as it was.
 
-use image::{GrayImage, Rgba, RgbaImage, imageops};
+use image::{GrayImage, imageops};
 
-use crate::fonts::Fonts;
+use crate::Watermark;
+use crate::document::Size;
+use crate::typeset::Line;
 
-const SLANT_DEGREES: f32 = 30.0;
-const OPACITY: f32 = 0.3;
+pub const SLANT_DEGREES: f32 = 30.0;
 const SMALLEST_EM: f32 = 10.0;
+/// From one row of copies to the next.
+const ROW_EMS: f32 = 6.0;
+/// Between two copies in a row.
+const GAP_EMS: f32 = 3.0;
 /// Room for the longest email address and a time.
 const MOST_CHARACTERS: usize = 320;
 
-pub struct Watermark(Tile);
+/// A watermark, laid out for pictures of one size.
+pub struct Marker {
+    size: Size,
+    em: f32,
+    opacity: f32,
+    /// The pixels of one slanted copy, from its middle, each with its ink.
+    dots: Vec<(i32, i32, u8)>,
+    /// The middle of each copy.
+    places: Vec<(i32, i32)>,
+}
 
-impl Watermark {
-    /// For pictures of this size.
-    pub fn new(text: &str, (width, height): (u32, u32)) -> Self {
-        let text: String =
-            text.chars().take(MOST_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect();
-        Self(Tile::new(&text, width as f32, height as f32))
+impl Marker {
+    /// Sizes the text so that the copy in the middle of a picture is whole, as far as it stays legible.
+    pub fn new(watermark: &Watermark, size: Size) -> Self {
+        let text = watermark.text.chars().take(MOST_CHARACTERS);
+        let line =
+            Line::proportional(&text.map(|c| if c.is_control() { ' ' } else { c }).collect::<String>());
+        let (width, height) = (size.0 as f32, size.1 as f32);
+        let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
+        let room = 0.8 * (width / cos).min(height / sin);
+        let em = ((width * height).sqrt() / 48.0).min(room / line.length_in_ems()).max(SMALLEST_EM);
+
+        let mut mask = GrayImage::new(((line.length_in_ems() + 1.0) * em) as u32, (2.0 * em) as u32);
+        // Twice, a little apart, for strokes that survive compression.
+        for left in [0.5 * em, 0.5 * em + em / 28.0] {
+            line.draw(&mut mask, left, 1.3 * em, em);
+        }
+        let places = places(size, (line.length_in_ems() + GAP_EMS) * em, ROW_EMS * em);
+        Self { size, em, opacity: watermark.strength.opacity(), dots: slanted(&mask), places }
     }
 
-    pub fn apply(&self, pixels: &mut RgbaImage) {
-        let (Self(tile), width, height) = (self, pixels.width() as f32, pixels.height() as f32);
-        let surroundings = Surroundings::of(pixels, tile.em as u32 * 2);
-        let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
-        for (x, y, pixel) in pixels.enumerate_pixels_mut() {
-            let (right, down) = (x as f32 - width / 2.0, y as f32 - height / 2.0);
-            let ink = tile.ink_at(right * cos - down * sin, right * sin + down * cos);
-            if ink > 0.0 {
-                paint(pixel, surroundings.opposite_shade(x, y), ink * OPACITY);
+    /// For grey, RGB or RGBA pixels.
+    pub fn apply<const CHANNELS: usize>(&self, pixels: &mut [[u8; CHANNELS]]) {
+        let shades = self.shades(|at| rgba(&pixels[at]));
+        self.each_dot(&shades, |at, shade, opacity| paint(&mut pixels[at], shade, opacity));
+    }
+
+    /// The shade of grey that stands out in each square of the picture. One shade for a whole square keeps
+    /// letters whole on busy content.
+    pub fn shades(&self, color_at: impl Fn(usize) -> [u8; 4]) -> GrayImage {
+        let ((width, height), side) = (self.size, self.square_side());
+        GrayImage::from_fn(width.div_ceil(side), height.div_ceil(side), |column, row| {
+            let samples = |square: u32, end: u32| {
+                (square * side..end.min((square + 1) * side)).step_by(side as usize / 8)
+            };
+            let (mut light, mut solid, mut count) = (0, 0, 0);
+            for at in samples(row, height).flat_map(|y| samples(column, width).map(move |x| y * width + x)) {
+                let [red, green, blue, alpha] = color_at(at as usize).map(u32::from);
+                (light, solid, count) = (light + (2 * red + 7 * green + blue) / 10, solid + alpha, count + 1);
+            }
+            match (solid / count, light / count) {
+                // Whatever is behind a transparent picture, grey differs from it.
+                (..128, _) => [110].into(),
+                (_, ..118) => [255].into(),
+                _ => [0].into(),
+            }
+        })
+    }
+
+    /// Calls `paint` with each marked pixel's position, and the shade and opacity to lay over it.
+    pub fn each_dot(&self, shades: &GrayImage, mut paint: impl FnMut(usize, u8, f32)) {
+        let ((width, height), side) = (self.size, self.square_side());
+        for &(middle_x, middle_y) in &self.places {
+            for &(right, down, ink) in &self.dots {
+                let (x, y) = ((middle_x + right).cast_unsigned(), (middle_y + down).cast_unsigned());
+                if x < width && y < height {
+                    let opacity = f32::from(ink) / 255.0 * self.opacity;
+                    paint((y * width + x) as usize, shades[(x / side, y / side)][0], opacity);
+                }
             }
         }
     }
-}
 
-/// One copy of the text with the space around it.
-struct Tile {
-    mask: GrayImage,
-    em: f32,
-}
-
-impl Tile {
-    /// Sizes the text so that the copy in the middle of a picture is whole, as far as it stays legible.
-    fn new(text: &str, width: f32, height: f32) -> Self {
-        let fonts = Fonts::proportional(text);
-        let length_in_ems: f32 = text.chars().map(|c| fonts.glyph(c, 1.0).advance).sum();
-        let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
-        let room = 0.8 * (width / cos).min(height / sin);
-        let em = ((width * height).sqrt() / 48.0).min(room / length_in_ems).max(SMALLEST_EM);
-
-        let mut mask = GrayImage::new(((length_in_ems + 3.0) * em) as u32, (6.0 * em) as u32);
-        let mut left = 1.5 * em;
-        for glyph in text.chars().map(|c| fonts.glyph(c, em)) {
-            // Twice, a little apart, for strokes that survive compression.
-            glyph.draw(&mut mask, left, 3.3 * em);
-            glyph.draw(&mut mask, left + em / 28.0, 3.3 * em);
-            left += glyph.advance;
-        }
-        Self { mask, em }
-    }
-
-    /// The ink from 0 to 1, with a copy centred on the origin and the rows laid like bricks.
-    fn ink_at(&self, along: f32, across: f32) -> f32 {
-        let (width, height) = (self.mask.width() as f32, self.mask.height() as f32);
-        let row = (across / height + 0.5).floor();
-        let y = across + height * (0.5 - row);
-        if (y - height / 2.0).abs() > self.em {
-            return 0.0;
-        }
-        let x = (along + width * (row + 1.0) / 2.0).rem_euclid(width);
-        imageops::interpolate_bilinear(&self.mask, x, y).map_or(0.0, |ink| f32::from(ink[0]) / 255.0)
+    fn square_side(&self) -> u32 {
+        self.em as u32 * 2
     }
 }
 
-/// The picture's brightness in squares. One shade for a whole square keeps letters whole on busy content.
-struct Surroundings {
-    squares: RgbaImage,
-    picture: (u32, u32),
+/// Turns a line of text so that it rises to the right.
+fn slanted(mask: &GrayImage) -> Vec<(i32, i32, u8)> {
+    let (half_length, half_height) = (mask.width() as f32 / 2.0, mask.height() as f32 / 2.0);
+    let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
+    let reach = (half_length * sin + half_height * cos) as i32;
+    let mut dots = Vec::new();
+    for down in -reach..=reach {
+        let crossing = |across: f32| ((across - down as f32 * cos) / sin) as i32;
+        for right in crossing(-half_height)..=crossing(half_height) {
+            let (x, y) = (right as f32, down as f32);
+            let (along, across) = (x * cos - y * sin + half_length, x * sin + y * cos + half_height);
+            let ink = imageops::interpolate_bilinear(mask, along, across).map_or(0, |ink| ink[0]);
+            if ink > 0 {
+                dots.push((right, down, ink));
+            }
+        }
+    }
+    dots
 }
 
-impl Surroundings {
-    fn of(pixels: &RgbaImage, side: u32) -> Self {
-        let squares =
-            imageops::thumbnail(pixels, pixels.width().div_ceil(side), pixels.height().div_ceil(side));
-        Self { squares, picture: pixels.dimensions() }
-    }
+/// Lays copies like bricks, with one in the middle of the picture. Those that cannot touch it are left out.
+fn places((width, height): Size, length: f32, pitch: f32) -> Vec<(i32, i32)> {
+    let (half_width, half_height) = (width as f32 / 2.0, height as f32 / 2.0);
+    let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
+    let radius = half_width.hypot(half_height);
+    let (rows, columns) = ((radius / pitch) as i32 + 1, (radius / length) as i32 + 1);
+    let grid = (-rows..=rows).flat_map(|row| (-columns..=columns).map(move |column| (row, column)));
+    grid.map(|(row, column)| ((column as f32 + (row % 2) as f32 / 2.0) * length, row as f32 * pitch))
+        .map(|(along, across)| (along * cos + across * sin, across * cos - along * sin))
+        .filter(|(x, y)| {
+            x.abs() < half_width + length * cos / 2.0 && y.abs() < half_height + length * sin / 2.0
+        })
+        .map(|(x, y)| ((x + half_width) as i32, (y + half_height) as i32))
+        .collect()
+}
 
-    fn opposite_shade(&self, x: u32, y: u32) -> f32 {
-        let square = (x * self.squares.width() / self.picture.0, y * self.squares.height() / self.picture.1);
-        let [red, green, blue, alpha] = self.squares[square].0.map(u32::from);
-        match (alpha, (2 * red + 7 * green + blue) / 10) {
-            // Whatever is behind a transparent picture, grey differs from it.
-            (..128, _) => 110.0,
-            (_, ..118) => 255.0,
-            _ => 0.0,
-        }
+fn rgba(pixel: &[u8]) -> [u8; 4] {
+    match *pixel {
+        [red, green, blue, alpha] => [red, green, blue, alpha],
+        [red, green, blue] => [red, green, blue, 255],
+        _ => [pixel[0], pixel[0], pixel[0], 255],
     }
 }
 
 /// Lays a shade of grey over a pixel that may be transparent itself.
-fn paint(pixel: &mut Rgba<u8>, shade: f32, opacity: f32) {
-    let below = f32::from(pixel[3]) / 255.0 * (1.0 - opacity);
-    for color in &mut pixel.0[..3] {
-        *color = ((shade * opacity + f32::from(*color) * below) / (opacity + below) + 0.5) as u8;
+pub fn paint<const CHANNELS: usize>(pixel: &mut [u8; CHANNELS], shade: u8, opacity: f32) {
+    let below = f32::from(rgba(pixel)[3]) / 255.0 * (1.0 - opacity);
+    for color in pixel.iter_mut().take(3) {
+        *color = ((f32::from(shade) * opacity + f32::from(*color) * below) / (opacity + below) + 0.5) as u8;
     }
-    pixel[3] = ((opacity + below) * 255.0 + 0.5) as u8;
+    if let Some(alpha) = pixel.get_mut(3) {
+        *alpha = ((opacity + below) * 255.0 + 0.5) as u8;
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Strength;
 
     const TEXT: &str = "pat@example.com · 2027-03-02 14:05 UTC";
+
+    fn marked(text: &str, strength: Strength, size: Size, background: [u8; 4]) -> Vec<[u8; 4]> {
+        let mut pixels = vec![background; (size.0 * size.1) as usize];
+        Marker::new(&Watermark { text: text.to_owned(), strength }, size).apply(&mut pixels);
+        pixels
+    }
 
     #[test]
     fn every_part_of_any_background_is_marked_and_most_of_it_is_left_alone() {
         for background in [[0, 0, 0, 255], [120, 120, 120, 255], [255; 4], [0, 0, 255, 255], [0; 4]] {
-            let mut pixels = RgbaImage::from_pixel(900, 600, background.into());
-            Watermark::new(TEXT, pixels.dimensions()).apply(&mut pixels);
-            let mut marked = [0; 9];
-            for (x, y, pixel) in pixels.enumerate_pixels() {
-                let differs = pixel.0.iter().zip(background).any(|(now, before)| now.abs_diff(before) > 25);
-                marked[(y / 200 * 3 + x / 300) as usize] += u32::from(differs);
+            for (strength, least) in [(Strength::Light, 8), (Strength::Medium, 14), (Strength::Strong, 25)] {
+                let mut counts = [0; 9];
+                for (at, pixel) in marked(TEXT, strength, (900, 600), background).iter().enumerate() {
+                    let differs =
+                        pixel.iter().zip(background).any(|(now, before)| now.abs_diff(before) > least);
+                    counts[at / 900 / 200 * 3 + at % 900 / 300] += u32::from(differs);
+                }
+                assert!(counts.iter().all(|count| (600..6000).contains(count)), "{background:?}: {counts:?}");
             }
-            assert!(marked.iter().all(|count| (600..6000).contains(count)), "{background:?}: {marked:?}");
         }
     }
 
     #[test]
     fn odd_sizes_and_texts_are_survived() {
-        for (width, height) in [(1, 1), (1, 500), (500, 1)] {
+        for size in [(1, 1), (1, 500), (500, 1)] {
             for text in ["", "\n", TEXT, &"報".repeat(1000)] {
-                let mut pixels = RgbaImage::from_pixel(width, height, [255; 4].into());
-                Watermark::new(text, pixels.dimensions()).apply(&mut pixels);
-                assert!(pixels.pixels().all(|pixel| pixel[3] == 255));
+                assert!(marked(text, Strength::Medium, size, [255; 4]).iter().all(|pixel| pixel[3] == 255));
             }
         }
     }

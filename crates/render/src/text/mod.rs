@@ -7,9 +7,9 @@ use image::{GrayImage, RgbaImage};
 use unicode_bidi::{BidiInfo, Level};
 
 use self::layout::{COLUMNS, ROWS};
-use crate::document::{Document, Page};
+use crate::document::{Document, Page, Size};
 use crate::fonts::Fonts;
-use crate::{Description, Failure, Format, limits};
+use crate::{Failure, Format, limits};
 
 const EM: f32 = 21.5;
 const COLUMN_WIDTH: u32 = 13;
@@ -33,11 +33,15 @@ impl Text {
 }
 
 impl Document for Text {
-    fn describe(&self) -> Description {
-        Description { pages: self.pages.len() as u32, width: WIDTH, height: HEIGHT }
+    fn pages(&self) -> u32 {
+        self.pages.len() as u32
     }
 
-    fn draw(&self, index: usize) -> Result<Page, Failure> {
+    fn size(&self, _index: usize) -> Size {
+        (WIDTH, HEIGHT)
+    }
+
+    fn draw(&self, index: usize, _wanted: Size) -> Result<Page, Failure> {
         let page = &self.pages[index];
         let fonts = Fonts::monospace(page);
         let mut ink = GrayImage::new(WIDTH, HEIGHT);

@@ -15,6 +15,7 @@ use sharelog_core::app::request::{Link, VisitorClient};
 use sharelog_core::app::state::rate;
 use sharelog_core::http::extract::Path;
 use sharelog_core::http::{Peer, accept, credentials};
+use sharelog_core::words::Words;
 use sharelog_core::{Error, Result};
 
 /// What a sentence or a mail program leaves stuck to the end of a link.
@@ -28,6 +29,8 @@ pub struct LinkRequest {
     /// The file or folder that the path names, if it names one.
     pub item: Option<ItemId>,
     pub wants_json: bool,
+    /// In the language of the visitor's browser.
+    pub words: Words,
     /// The token or slug.
     name: String,
 }
@@ -61,7 +64,8 @@ impl FromRequestParts<Arc<App>> for LinkRequest {
         let wants_json = [header::ACCEPT, header::CONTENT_TYPE]
             .into_iter()
             .any(|name| accept::names(headers, name, "application/json"));
-        Ok(Self { app: app.clone(), link, client, item: id, wants_json, name })
+        let words = Words(accept::language(headers).unwrap_or_default());
+        Ok(Self { app: app.clone(), link, client, item: id, wants_json, words, name })
     }
 }
 
@@ -91,6 +95,7 @@ impl LinkRequest {
             client: VisitorClient { door: AccessChannel::Page, ..client },
             item: None,
             wants_json: false,
+            words: Words::default(),
             name,
         }
     }

@@ -1,20 +1,22 @@
 //! Rendered pictures of what a link shares.
 
-use events::access::{Intent, Reason};
+use events::access::Intent;
 use events::files::item::Item;
-use events::{ItemId, Rejection, SessionId, TenantId};
-use futures_util::{FutureExt, future};
-use render::{Description, Failure, Format, Medium, Rendition, Variant};
+use events::share::Kind;
+use events::{ItemId, Rejection, TenantId};
+use render::{Description, Format, Medium, Order, Rendition, Variant};
 
-use super::visit::Visit;
+use super::source::no_preview;
+use crate::Result;
 use crate::app::command::new_id;
 use crate::app::request::{Link, VisitorClient};
 use crate::app::{App, boxed};
-use crate::storage::preview::{NoPreview, Picture, Source};
-use crate::{Error, Result};
+use crate::storage::preview::Picture;
 
 const THUMBNAIL_PIXELS: u32 = 160;
 const SCREEN_PIXELS: u32 = 1_600;
+/// A larger picture of an image would be as good as the original, which a view-only link keeps back.
+const VIEW_ONLY_IMAGE_PIXELS: u64 = 4_000_000;
 
 /// Which picture of a file.
 #[derive(Clone, Copy)]
@@ -24,6 +26,14 @@ pub enum Look {
     Page(u32, Variant),
     /// The first page, at its own size unless the variant has one.
     Exactly(Variant),
+}
+
+/// How finely a page is drawn, and how it is stored.
+#[derive(Clone, Copy, Default)]
+pub struct Quality {
+    pub dpi: Option<u32>,
+    /// In whichever format needs the fewest bytes.
+    pub compact: bool,
 }
 
 impl Look {
@@ -51,10 +61,22 @@ impl Look {
 }
 
 impl App {
-    /// Asks the gate twice: before the work of rendering, and again to record what is then sent.
     #[boxed]
     pub async fn preview(
         &self,
+        link: &Link,
+        client: &VisitorClient,
+        file: Option<ItemId>,
+        look: Look,
+    ) -> Result<Picture> {
+        self.preview_in(Quality::default(), link, client, file, look).await
+    }
+
+    /// Asks the gate twice: before the work of rendering, and again to record what is then sent.
+    #[boxed]
+    pub async fn preview_in(
+        &self,
+        Quality { dpi, compact }: Quality,
         link: &Link,
         client: &VisitorClient,
         file: Option<ItemId>,
@@ -72,14 +94,19 @@ impl App {
                     if thumbnail { thumbnail_of(fixed) } else { keeping_motion(fixed, asked.item()) };
             }
             let session = asked.session.unwrap_or_else(new_id);
-            rendition.watermark = self.watermark(link, client, &asked, session).await?;
-            let picture = self.render(link.tenant, asked.item(), &rendition).await?;
+            let watermark = self.watermark(link, client, &asked, session).await?;
+            let is_marked = watermark.is_some();
+            let source = self.source(link.tenant, asked.item()).await?;
+            let is_kept_back = asked.share.rules.kind == Kind::View && source.medium == Medium::Image;
+            let most_pixels = is_kept_back.then_some(VIEW_ONLY_IMAGE_PIXELS);
+            let order = Order { dpi, compact, most_pixels, watermark, ..rendition.into() };
+            let picture = self.previews.picture(&source, order).await.map_err(no_preview)?;
             let rendered = asked.item().blob.as_ref().map(|blob| blob.sha256);
             let intent = Intent::Preview { page, thumbnail, rendered };
             let started = if asked.session.is_some() { new_id() } else { session };
             let sent = self.attempt_starting(started, link, client, file, intent).await?;
             // If a watermark was switched on meanwhile, or names another session, this picture must not leave.
-            if !sent.share.rules.watermark || rendition.watermark.is_some() && sent.session == Some(session) {
+            if !sent.share.rules.watermark || is_marked && sent.session == Some(session) {
                 return Ok(picture);
             }
         }
@@ -88,44 +115,13 @@ impl App {
     /// How many pages a file has, and their size. The caller has checked who may know.
     #[boxed]
     pub async fn describe(&self, tenant: TenantId, file: &Item) -> Result<Description> {
-        self.previews.describe(&self.source(tenant, file)?).await.map_err(no_preview)
+        self.previews.describe(&self.source(tenant, file).await?).await.map_err(no_preview)
     }
 
     /// The caller has checked who may see it.
     #[boxed]
     pub async fn render(&self, tenant: TenantId, file: &Item, rendition: &Rendition) -> Result<Picture> {
-        self.previews.render(&self.source(tenant, file)?, rendition).await.map_err(no_preview)
-    }
-
-    async fn watermark(
-        &self,
-        link: &Link,
-        client: &VisitorClient,
-        visit: &Visit,
-        session: SessionId,
-    ) -> Result<Option<String>> {
-        if !visit.share.rules.watermark {
-            return Ok(None);
-        }
-        let who = visit.attribution().for_watermark(visit.email.as_ref(), client.visitor.ip);
-        let when =
-            visit.at.with_timezone(&self.tenant(link.tenant).await?.timezone).format("%Y-%m-%d %H:%M %Z");
-        Ok(Some(format!("{who} · {when} · {}", session.mark())))
-    }
-
-    pub(crate) fn source(&self, tenant: TenantId, file: &Item) -> Result<Source> {
-        self.check_released(file).map_err(Rejection::from)?;
-        let blob = file.blob.clone().ok_or(Reason::FileNotFound)?;
-        let medium = Medium::of(&blob.content_type);
-        let medium =
-            medium.ok_or_else(|| Error::NoPreview("only images, PDFs and text can be shown".to_owned()))?;
-        let (sha256, size, blobs) = (blob.sha256.to_string(), blob.size, self.blobs.clone());
-        Ok(Source {
-            sha256,
-            size,
-            medium,
-            open: Box::new(move || future::ok(blobs.stream(tenant, &blob)).boxed()),
-        })
+        self.previews.render(&self.source(tenant, file).await?, rendition).await.map_err(no_preview)
     }
 }
 
@@ -159,12 +155,4 @@ pub fn variant_of(fixed: &events::share::FixedVariant) -> Result<Variant> {
         format: fixed.format.as_deref().map(str::parse).transpose().map_err(unknown("format"))?,
         filter: fixed.filter.as_deref().map(str::parse).transpose().map_err(unknown("filter"))?,
     })
-}
-
-fn no_preview(error: NoPreview) -> Error {
-    match error {
-        NoPreview::CannotShow(Failure::NoSuchPage { .. }) => Rejection::NotFound("page").into(),
-        NoPreview::CannotShow(cause) => Error::NoPreview(cause.to_string()),
-        NoPreview::Busy | NoPreview::Unavailable => Error::unavailable(error),
-    }
 }

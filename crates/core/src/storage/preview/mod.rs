@@ -1,5 +1,6 @@
 //! Pictures of stored files. A child process does the decoding; this side queues, limits and remembers.
 
+mod child;
 mod renderer;
 
 use std::io;
@@ -11,13 +12,16 @@ use bytes::Bytes;
 use futures_util::future::BoxFuture;
 use futures_util::stream::BoxStream;
 use moka::future::Cache;
-use render::protocol::{Answer, Job};
+use moka::policy::EvictionPolicy;
+use render::protocol::{self, Task};
+use render::{Canvas, Convertible, Order, Protection, Watermark};
 pub use render::{Description, Failure, Filter, Format, Medium, Rendition, Variant};
+use serde::de::DeserializeOwned;
 
 pub use self::renderer::Limits;
-use self::renderer::Renderer;
+use self::renderer::{Queue, Renderer};
 
-const CACHE_BYTES: u64 = 32 << 20;
+const CACHE_BYTES: u64 = 128 << 20;
 /// About what an entry costs apart from its picture.
 const ENTRY_BYTES: usize = 512;
 const FAILURES_KEPT: u64 = 4096;
@@ -62,61 +66,102 @@ impl NoPreview {
     }
 }
 
-/// A file's hash, and what is asked of it.
-type Key = (String, Job);
+/// A file's hash, how it is read, and what is asked of it.
+type Key = (String, Medium, Task);
 
 /// Clones share one queue and one cache.
 #[derive(Clone)]
 pub struct Previews {
     renderer: Arc<Renderer>,
-    answers: Cache<Key, (Answer, Bytes)>,
+    /// For watermarks, which the server draws itself.
+    marking: Arc<Queue>,
+    answers: Cache<Key, Bytes>,
     failures: Cache<Key, Failure>,
 }
 
 impl Previews {
-    /// `executable` is run with the argument `render`. Files wait for it in `scratch_dir`, without a name.
+    /// `executable` is run with the argument `render`. Converters work in folders below `scratch_dir`.
     pub fn new(executable: PathBuf, scratch_dir: PathBuf) -> Self {
         Self::with_limits(executable, scratch_dir, Limits::default())
     }
 
     pub fn with_limits(executable: PathBuf, scratch_dir: PathBuf, limits: Limits) -> Self {
-        let weigh = |_: &Key, (_, picture): &(Answer, Bytes)| (ENTRY_BYTES + picture.len()) as u32;
+        let weigh = |_: &Key, answer: &Bytes| (ENTRY_BYTES + answer.len()) as u32;
+        // By recency alone. By frequency, the pages of a new document would not get in.
+        let answers = Cache::builder().eviction_policy(EvictionPolicy::lru());
         Self {
             renderer: Arc::new(Renderer::new(executable, scratch_dir, limits)),
-            answers: Cache::builder().max_capacity(CACHE_BYTES).weigher(weigh).build(),
+            marking: Arc::new(Queue::new(limits)),
+            answers: answers.max_capacity(CACHE_BYTES).weigher(weigh).build(),
             failures: Cache::builder().max_capacity(FAILURES_KEPT).time_to_live(FAILURES_KEPT_FOR).build(),
         }
     }
 
     pub async fn describe(&self, source: &Source) -> Result<Description, NoPreview> {
-        match self.answer(source, None).await? {
-            (Answer::Described(description), _) => Ok(description),
-            _ => Err(Failure::Crashed.into()),
-        }
+        self.inquire(source, Task::Describe).await
     }
 
     pub async fn render(&self, source: &Source, rendition: &Rendition) -> Result<Picture, NoPreview> {
-        match self.answer(source, Some(rendition.clone())).await? {
-            (Answer::Drawn(format), bytes) => Ok(Picture { bytes, content_type: format.content_type() }),
-            _ => Err(Failure::Crashed.into()),
-        }
+        self.picture(source, rendition.clone().into()).await
     }
 
-    async fn answer(
-        &self,
-        source: &Source,
-        rendition: Option<Rendition>,
-    ) -> Result<(Answer, Bytes), NoPreview> {
+    pub async fn picture(&self, source: &Source, order: Order) -> Result<Picture, NoPreview> {
+        let (format, bytes) = match order.watermark.clone().filter(|_| !order.may_move()) {
+            Some(watermark) => {
+                let canvas = self.answer(source, Task::Draw(Order { watermark: None, ..order })).await?;
+                self.mark(canvas, watermark).await?
+            }
+            None => {
+                let answer = self.answer(source, Task::Render(order)).await?;
+                let (format, picture) = protocol::split_header(&answer).ok_or(Failure::Crashed)?;
+                (format, answer.slice_ref(picture))
+            }
+        };
+        Ok(Picture { bytes, content_type: format.content_type() })
+    }
+
+    /// For a task whose answer is JSON.
+    pub async fn inquire<T: DeserializeOwned>(&self, source: &Source, task: Task) -> Result<T, NoPreview> {
+        serde_json::from_slice(&self.answer(source, task).await?).or(Err(Failure::Crashed.into()))
+    }
+
+    /// Runs an outside converter on the file. Nothing of that is remembered.
+    pub async fn convert(&self, from: Convertible, source: &Source) -> Result<Bytes, NoPreview> {
+        render::limits::check_file_size(from.result(), source.size)?;
+        self.renderer.convert(from, source).await
+    }
+
+    /// The sandbox that a child gets on this machine.
+    pub async fn protection(&self) -> Result<Protection, NoPreview> {
+        self.renderer.probe().await
+    }
+
+    async fn mark(&self, packed: Bytes, watermark: Watermark) -> Result<(Format, Bytes), NoPreview> {
+        let queue = self.marking.clone();
+        // A task of its own keeps the turn until the work ends, even if the request is dropped.
+        let marking = tokio::spawn(async move {
+            let _turn = queue.turn().await?;
+            let work = move || Canvas::unpack(&packed).ok_or(Failure::Crashed)?.finish(Some(&watermark));
+            let (format, bytes) = tokio::task::spawn_blocking(work).await.or(Err(Failure::Crashed))??;
+            Ok((format, bytes.into()))
+        });
+        marking.await.unwrap_or(Err(NoPreview::Unavailable))
+    }
+
+    async fn answer(&self, source: &Source, task: Task) -> Result<Bytes, NoPreview> {
         render::limits::check_file_size(source.medium, source.size)?;
-        let key = |rendition| (source.sha256.clone(), Job { medium: source.medium, rendition });
+        let key = |task| (source.sha256.clone(), source.medium, task);
         // A watermark names the visitor and the time, so with it in the key a failure would never be found again.
-        let failure_key = key(rendition.clone().map(|rendition| Rendition { watermark: None, ..rendition }));
-        let key = key(rendition);
+        let failure_key = key(match &task {
+            Task::Render(order) => Task::Render(Order { watermark: None, ..order.clone() }),
+            other => other.clone(),
+        });
+        let key = key(task);
         let work = async {
             if let Some(failure) = self.failures.get(&failure_key).await {
                 return Err(failure.into());
             }
-            let outcome = self.renderer.run(source, &key.1).await;
+            let outcome = self.renderer.run(source, &key.2).await;
             if let Err(NoPreview::CannotShow(failure)) = &outcome {
                 self.failures.insert(failure_key, failure.clone()).await;
             }

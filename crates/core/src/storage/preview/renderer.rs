@@ -1,33 +1,33 @@
-//! Runs one child process for each job, a few at a time.
+//! Gives tasks to child processes, a few at a time. A child holds one file, and waits a while for the next
+//! task about it, so that a reader's pages need neither a new process nor the file again.
 
 use std::io;
 use std::path::PathBuf;
-use std::process::{ExitStatus, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bytes::Bytes;
-use futures_util::TryStreamExt;
-use render::Failure;
-use render::protocol::{self, Answer, Job};
-use tokio::fs::{self, File};
-use tokio::io::{AsyncReadExt, AsyncSeekExt, AsyncWriteExt, BufWriter};
-use tokio::process::{Child, Command};
-use tokio::sync::Semaphore;
-use tokio::time::timeout;
-use uuid::Uuid;
+use render::protocol::{Opening, Task};
+use render::{Convertible, Failure, Medium, Protection, limits};
+use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::{Instant, sleep, timeout};
 
+use super::child::Child;
 use super::{NoPreview, Source};
+
+/// How long a child waits for its next task.
+const IDLE_TIME: Duration = Duration::from_secs(15);
 
 /// The limits that the server enforces. Those that the child sets on itself are in [`render::limits`].
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
-    /// Children that run at once.
+    /// Tasks that run at once. As many children again may be idle.
     pub running: usize,
-    /// Jobs that may wait for their turn.
+    /// Tasks that may wait for their turn.
     pub waiting: usize,
-    /// How long a job may wait for its turn, and then again for its file.
+    /// How long a task may wait for its turn, and then again for its file.
     pub patience: Duration,
-    /// How long a child may live.
+    /// How long a task may take.
     pub run_time: Duration,
 }
 
@@ -39,8 +39,35 @@ impl Default for Limits {
             running: (cores / 2).clamp(2, 4),
             waiting: 128,
             patience: Duration::from_secs(30),
-            run_time: Duration::from_secs(render::limits::CPU_SECONDS),
+            run_time: Duration::from_secs(limits::CPU_SECONDS),
         }
+    }
+}
+
+/// A child that has its file.
+struct Holder {
+    child: Child,
+    file: (String, Medium),
+    worked: Duration,
+    last_used: Instant,
+}
+
+/// Lets a few work at once, and a bounded number wait.
+pub struct Queue {
+    places: Semaphore,
+    turns: Semaphore,
+    patience: Duration,
+}
+
+impl Queue {
+    pub fn new(Limits { running, waiting, patience, .. }: Limits) -> Self {
+        Self { places: Semaphore::new(running + waiting), turns: Semaphore::new(running), patience }
+    }
+
+    pub async fn turn(&self) -> Result<[SemaphorePermit<'_>; 2], NoPreview> {
+        let place = self.places.try_acquire().or(Err(NoPreview::Busy))?;
+        let turn = timeout(self.patience, self.turns.acquire()).await.ok().and_then(Result::ok);
+        Ok([place, turn.ok_or(NoPreview::Busy)?])
     }
 }
 
@@ -48,99 +75,117 @@ pub struct Renderer {
     executable: PathBuf,
     scratch_dir: PathBuf,
     limits: Limits,
-    permits: Semaphore,
-    turns: Semaphore,
+    tasks: Queue,
+    /// Apart from the tasks, because a conversion is slow and pages must not wait for it.
+    conversions: Queue,
+    /// The longest unused comes first.
+    idle: Mutex<Vec<Holder>>,
 }
 
 impl Renderer {
     pub fn new(executable: PathBuf, scratch_dir: PathBuf, limits: Limits) -> Self {
-        let (permits, turns) =
-            (Semaphore::new(limits.running + limits.waiting), Semaphore::new(limits.running));
-        Self { executable, scratch_dir, limits, permits, turns }
+        let (tasks, conversions) = (Queue::new(limits), Queue::new(limits));
+        Self { executable, scratch_dir, limits, tasks, conversions, idle: Mutex::default() }
     }
 
-    /// Dropping the future kills the child.
-    pub async fn run(&self, source: &Source, job: &Job) -> Result<(Answer, Bytes), NoPreview> {
-        let _permit = self.permits.try_acquire().map_err(|_| NoPreview::Busy)?;
-        let _turn = timeout(self.limits.patience, self.turns.acquire()).await.map_err(|_| NoPreview::Busy)?;
-
-        let input = timeout(self.limits.patience, self.spool(source, job)).await;
-        let input = input.unwrap_or_else(|late| Err(late.into())).map_err(unavailable("fetch the file"))?;
-        let mut child = self.spawn(input).map_err(unavailable("start the renderer"))?;
-        let Ok(outcome) = timeout(self.limits.run_time, collect(&mut child)).await else {
-            tracing::warn!(sha256 = source.sha256, "the renderer ran out of time");
-            child.kill().await.map_err(unavailable("stop the renderer"))?;
-            return Err(Failure::TooSlow.into());
-        };
-        let (status, mut output) = outcome.map_err(unavailable("read from the renderer"))?;
-        match protocol::take_header(&mut output).filter(|_| status.success()) {
-            Some(Answer::Failed(failure)) => Err(failure.into()),
-            // Without spare capacity, the picture takes what the cache thinks it does.
-            Some(answer) => Ok((answer, output.into_boxed_slice().into())),
-            None => {
-                tracing::warn!(sha256 = source.sha256, %status, "the renderer gave no answer");
-                Err(Failure::Crashed.into())
+    /// Dropping the future ends the child.
+    pub async fn run(self: &Arc<Self>, source: &Source, task: &Task) -> Result<Bytes, NoPreview> {
+        let _turn = self.tasks.turn().await?;
+        let file = (source.sha256.clone(), source.medium);
+        if let Some(holder) = self.take_idle(&file) {
+            match self.ask(holder, task).await {
+                // Earlier tasks may have used up its memory, which is not this task's fault.
+                Err(Failure::Crashed) => {}
+                outcome => return Ok(outcome?),
             }
         }
+        let opening = Opening::Document { medium: source.medium, size: source.size };
+        let child = self.feed(self.start(&self.scratch_dir, &opening).await?, source).await?;
+        Ok(self.ask(Holder { child, file, worked: Duration::ZERO, last_used: Instant::now() }, task).await?)
     }
 
-    /// Writes the child's input to disk first, so that slow storage is never blamed on the file.
-    async fn spool(&self, source: &Source, job: &Job) -> io::Result<std::fs::File> {
-        let mut out = BufWriter::with_capacity(256 * 1024, self.nameless_file().await?);
-        out.write_all(&protocol::header(job)).await?;
-        let mut pieces = (source.open)().await?;
-        let mut size = 0;
-        while size <= source.size
-            && let Some(piece) = pieces.try_next().await?
-        {
-            size += piece.len() as u64;
-            out.write_all(&piece).await?;
-        }
-        if size != source.size {
-            return Err(io::Error::other(format!(
-                "file {} is not {} bytes long",
-                source.sha256, source.size
-            )));
-        }
-        out.flush().await?;
-        out.rewind().await?;
-        Ok(out.into_inner().into_std().await)
+    /// Dropping the future ends the converter.
+    pub async fn convert(&self, from: Convertible, source: &Source) -> Result<Bytes, NoPreview> {
+        let _turn = self.conversions.turn().await?;
+        let folder = std::fs::create_dir_all(&self.scratch_dir)
+            .and_then(|()| tempfile::Builder::new().prefix("conversion-").tempdir_in(&self.scratch_dir))
+            .map_err(unavailable("make a folder for the converter"))?;
+        let opening = Opening::Conversion { from, size: source.size };
+        let mut child = self.feed(self.start(folder.path(), &opening).await?, source).await?;
+        let patience = Duration::from_secs(limits::CONVERSION_SECONDS);
+        let reply =
+            timeout(patience, child.reply(limits::FILE_REPLY_BYTES)).await.or(Err(Failure::TooSlow))?;
+        Ok(reply.ok_or(Failure::Crashed)??)
     }
 
-    /// A file that vanishes with its last handle, even if the server is killed.
-    async fn nameless_file(&self) -> io::Result<File> {
-        fs::create_dir_all(&self.scratch_dir).await?;
-        let path = self.scratch_dir.join(format!("preview-{}", Uuid::new_v4()));
-        // One blocking task, because it runs to its end even if the request is dropped.
-        let create = move || {
-            let file = std::fs::File::create_new(&path)?;
-            std::fs::remove_file(&path).map(|()| File::from_std(file))
+    pub async fn probe(&self) -> Result<Protection, NoPreview> {
+        let mut child = self.start(&self.scratch_dir, &Opening::Probe).await?;
+        let reply = timeout(self.limits.run_time, child.reply(limits::ANSWER_BYTES)).await.ok().flatten();
+        reply.and_then(|reply| serde_json::from_slice(&reply.ok()?).ok()).ok_or(NoPreview::Unavailable)
+    }
+
+    async fn start(&self, folder: &std::path::Path, opening: &Opening) -> Result<Child, NoPreview> {
+        let child = std::fs::create_dir_all(folder).and_then(|()| Child::start(&self.executable, folder));
+        let mut child = child.map_err(unavailable("start the renderer"))?;
+        child.say(opening).await;
+        Ok(child)
+    }
+
+    /// Has a time limit of its own, so that slow storage is never blamed on the file.
+    async fn feed(&self, mut child: Child, source: &Source) -> Result<Child, NoPreview> {
+        let fed = timeout(self.limits.patience, child.feed(source)).await;
+        fed.unwrap_or_else(|late| Err(late.into())).map_err(unavailable("fetch the file"))?;
+        Ok(child)
+    }
+
+    async fn ask(self: &Arc<Self>, mut holder: Holder, task: &Task) -> Result<Bytes, Failure> {
+        let start = Instant::now();
+        let exchange = async {
+            holder.child.say(task).await;
+            holder.child.reply(limits::ANSWER_BYTES).await
         };
-        tokio::task::spawn_blocking(create).await?
+        let failure = match timeout(self.limits.run_time, exchange).await {
+            Ok(Some(outcome)) => {
+                self.rest(Holder {
+                    worked: holder.worked + start.elapsed(),
+                    last_used: Instant::now(),
+                    ..holder
+                });
+                return outcome;
+            }
+            Ok(None) => Failure::Crashed,
+            Err(_) => Failure::TooSlow,
+        };
+        tracing::warn!(sha256 = holder.file.0, %failure, "the renderer gave no answer");
+        Err(failure)
     }
 
-    fn spawn(&self, input: std::fs::File) -> io::Result<Child> {
-        Command::new(&self.executable)
-            .arg("render")
-            .env_clear()
-            // By default the allocator reserves 1 GiB of address space at start: all that the child may have.
-            .env("MIMALLOC_ARENA_RESERVE", "0")
-            .stdin(input)
-            .stdout(Stdio::piped())
-            // A decoder's panic may quote the file.
-            .stderr(Stdio::null())
-            .kill_on_drop(true)
-            .spawn()
+    fn take_idle(&self, file: &(String, Medium)) -> Option<Holder> {
+        let mut idle = self.idle();
+        idle.iter().rposition(|holder| holder.file == *file).map(|at| idle.remove(at))
     }
-}
 
-async fn collect(child: &mut Child) -> io::Result<(ExitStatus, Vec<u8>)> {
-    let mut output = Vec::new();
-    if let Some(stdout) = child.stdout.take() {
-        // The pipe closes at the limit, which makes a child that writes more fail.
-        stdout.take(render::limits::ANSWER_BYTES).read_to_end(&mut output).await?;
+    fn rest(self: &Arc<Self>, holder: Holder) {
+        if holder.worked.as_secs() >= limits::REUSE_SECONDS {
+            return;
+        }
+        let mut idle = self.idle();
+        idle.push(holder);
+        if idle.len() > self.limits.running {
+            idle.remove(0);
+        }
+        let renderer = Arc::downgrade(self);
+        tokio::spawn(async move {
+            sleep(IDLE_TIME).await;
+            if let Some(renderer) = renderer.upgrade() {
+                renderer.idle().retain(|holder| holder.last_used.elapsed() < IDLE_TIME);
+            }
+        });
     }
-    Ok((child.wait().await?, output))
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Holder>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 fn unavailable(action: &'static str) -> impl Fn(io::Error) -> NoPreview {
