@@ -21,11 +21,11 @@ pub fn draw(document: &dyn Document, order: &Order) -> Result<Canvas, Failure> {
     let index = document.index_of(order.page)?;
     let plan = Plan::new(full_size(document, index, order), order);
     let page = document.draw(index, plan.whole())?;
-    let canvas = Canvas::new(
-        adjust(page.pixels, &plan, page.color_profile.as_deref(), order)?,
-        order.variant.format.unwrap_or(page.format),
-    );
-    Ok(if order.compact && order.variant.format.is_none() { canvas.compacted() } else { canvas })
+    let pixels = adjust(page.pixels, &plan, page.color_profile.as_deref(), order)?;
+    Ok(match order.variant.format {
+        None if order.compact => Canvas::compact(pixels),
+        format => Canvas::new(pixels, format.unwrap_or(page.format)),
+    })
 }
 
 fn full_size(document: &dyn Document, index: usize, order: &Order) -> Size {

@@ -3,7 +3,7 @@
 //! Each pixel under a letter is pulled towards black if its surroundings are light, and towards white if they
 //! are dark. So the mark shows on any content, and dark print on light paper stays as dark as it was.
 
-use image::{GrayImage, imageops};
+use image::GrayImage;
 
 use crate::Watermark;
 use crate::document::Size;
@@ -52,7 +52,7 @@ impl Marker {
     /// For grey, RGB or RGBA pixels.
     pub fn apply<const CHANNELS: usize>(&self, pixels: &mut [[u8; CHANNELS]]) {
         let shades = self.shades(|at| rgba(&pixels[at]));
-        self.each_dot(&shades, |at, shade, opacity| paint(&mut pixels[at], shade, opacity));
+        self.each_dot(&shades, |at, shade, ink| self.paint(&mut pixels[at], shade, ink));
     }
 
     /// The shade of grey that stands out in each square of the picture. One shade for a whole square keeps
@@ -61,7 +61,7 @@ impl Marker {
         let ((width, height), side) = (self.size, self.square_side());
         GrayImage::from_fn(width.div_ceil(side), height.div_ceil(side), |column, row| {
             let samples = |square: u32, end: u32| {
-                (square * side..end.min((square + 1) * side)).step_by(side as usize / 8)
+                (square * side..end.min((square + 1) * side)).step_by(side as usize / 4)
             };
             let (mut light, mut solid, mut count) = (0, 0, 0);
             for at in samples(row, height).flat_map(|y| samples(column, width).map(move |x| y * width + x)) {
@@ -77,22 +77,35 @@ impl Marker {
         })
     }
 
-    /// Calls `paint` with each marked pixel's position, and the shade and opacity to lay over it.
-    pub fn each_dot(&self, shades: &GrayImage, mut paint: impl FnMut(usize, u8, f32)) {
-        let ((width, height), side) = (self.size, self.square_side());
+    /// Calls `paint` with each marked pixel's position, and the shade and ink to lay over it.
+    pub fn each_dot(&self, shades: &GrayImage, mut paint: impl FnMut(usize, u8, u8)) {
+        let ((width, height), bits) = (self.size, self.square_side().ilog2());
         for &(middle_x, middle_y) in &self.places {
             for &(right, down, ink) in &self.dots {
                 let (x, y) = ((middle_x + right).cast_unsigned(), (middle_y + down).cast_unsigned());
                 if x < width && y < height {
-                    let opacity = f32::from(ink) / 255.0 * self.opacity;
-                    paint((y * width + x) as usize, shades[(x / side, y / side)][0], opacity);
+                    paint((y * width + x) as usize, shades[(x >> bits, y >> bits)][0], ink);
                 }
             }
         }
     }
 
+    /// Lays a shade of grey over a pixel that may be transparent itself.
+    #[inline]
+    pub fn paint<const CHANNELS: usize>(&self, pixel: &mut [u8; CHANNELS], shade: u8, ink: u8) {
+        let opacity = f32::from(ink) / 255.0 * self.opacity;
+        let cover = opacity + f32::from(rgba(pixel)[3]) / 255.0 * (1.0 - opacity);
+        let share = if CHANNELS == 4 { opacity / cover } else { opacity };
+        for color in pixel.iter_mut().take(3) {
+            *color = (f32::from(*color) + (f32::from(shade) - f32::from(*color)) * share + 0.5) as u8;
+        }
+        if let Some(alpha) = pixel.get_mut(3) {
+            *alpha = (cover * 255.0 + 0.5) as u8;
+        }
+    }
+
     fn square_side(&self) -> u32 {
-        self.em as u32 * 2
+        (self.em as u32 * 3 / 2).next_power_of_two()
     }
 }
 
@@ -107,13 +120,21 @@ fn slanted(mask: &GrayImage) -> Vec<(i32, i32, u8)> {
         for right in crossing(-half_height)..=crossing(half_height) {
             let (x, y) = (right as f32, down as f32);
             let (along, across) = (x * cos - y * sin + half_length, x * sin + y * cos + half_height);
-            let ink = imageops::interpolate_bilinear(mask, along, across).map_or(0, |ink| ink[0]);
+            let ink = ink_at(mask, along, across);
             if ink > 0 {
                 dots.push((right, down, ink));
             }
         }
     }
     dots
+}
+
+/// Between the four pixels around a point.
+fn ink_at(mask: &GrayImage, x: f32, y: f32) -> u8 {
+    let (left, top) = (x as u32, y as u32);
+    let ink = |x, y| f32::from(mask.get_pixel_checked(x, y).map_or(0, |ink| ink[0]));
+    let row = |y| ink(left, y) + (ink(left + 1, y) - ink(left, y)) * (x - left as f32);
+    if x < 0.0 || y < 0.0 { 0 } else { (row(top) + (row(top + 1) - row(top)) * (y - top as f32)) as u8 }
 }
 
 /// Lays copies like bricks, with one in the middle of the picture. Those that cannot touch it are left out.
@@ -137,17 +158,6 @@ fn rgba(pixel: &[u8]) -> [u8; 4] {
         [red, green, blue, alpha] => [red, green, blue, alpha],
         [red, green, blue] => [red, green, blue, 255],
         _ => [pixel[0], pixel[0], pixel[0], 255],
-    }
-}
-
-/// Lays a shade of grey over a pixel that may be transparent itself.
-pub fn paint<const CHANNELS: usize>(pixel: &mut [u8; CHANNELS], shade: u8, opacity: f32) {
-    let below = f32::from(rgba(pixel)[3]) / 255.0 * (1.0 - opacity);
-    for color in pixel.iter_mut().take(3) {
-        *color = ((f32::from(shade) * opacity + f32::from(*color) * below) / (opacity + below) + 0.5) as u8;
-    }
-    if let Some(alpha) = pixel.get_mut(3) {
-        *alpha = ((opacity + below) * 255.0 + 0.5) as u8;
     }
 }
 

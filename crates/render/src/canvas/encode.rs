@@ -29,8 +29,12 @@ pub fn encode(Canvas { shape, data }: &Canvas) -> Option<Vec<u8>> {
     match shape.format {
         Format::Jpeg => {
             let mut encoder = jpeg_encoder::Encoder::new(&mut out, JPEG_QUALITY);
-            // Coloured print would blur if colour had half the resolution.
-            encoder.set_sampling_factor(SamplingFactor::R_4_4_4);
+            // Colour at half the resolution halves the work, but softens coloured print a little.
+            encoder.set_sampling_factor(if shape.is_compact {
+                SamplingFactor::R_4_2_0
+            } else {
+                SamplingFactor::R_4_4_4
+            });
             encoder.encode(data, width.try_into().ok()?, height.try_into().ok()?, jpeg_color).ok()
         }
         Format::Png => PngEncoder::new_with_quality(

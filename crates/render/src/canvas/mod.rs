@@ -11,8 +11,10 @@ use serde::{Deserialize, Serialize};
 pub use self::encode::GIF_SPEED;
 use self::palette::Palette;
 use crate::document::Size;
-use crate::watermark::{self, Marker};
+use crate::watermark::Marker;
 use crate::{Failure, Format, Watermark, limits, protocol};
+
+const INK_STEPS: usize = 4;
 
 pub struct Canvas {
     shape: Shape,
@@ -24,6 +26,7 @@ struct Shape {
     size: Size,
     layout: Layout,
     format: Format,
+    is_compact: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,13 +52,12 @@ impl Canvas {
     pub(crate) fn new(mut image: RgbaImage, format: Format) -> Self {
         let size = image.dimensions();
         let (pixels, _) = image.as_chunks_mut::<4>();
-        let is_opaque = pixels.iter().fold(255, |all, pixel| all & pixel[3]) == 255;
+        let is_opaque = is_opaque(pixels);
         let (layout, data) = if is_opaque || format == Format::Jpeg {
             if !is_opaque {
                 pixels.iter_mut().for_each(lay_on_white);
             }
-            let tint = pixels.iter().fold(0, |any, [red, green, blue, _]| any | (red ^ green) | (red ^ blue));
-            match format == Format::Jpeg && tint == 0 {
+            match format == Format::Jpeg && is_grey(pixels) {
                 true => (Layout::Grey, pixels.iter().map(|pixel| pixel[0]).collect()),
                 false => (Layout::Rgb, without_alpha(pixels)),
             }
@@ -64,23 +66,25 @@ impl Canvas {
             pixels.iter_mut().filter(|pixel| pixel[3] == 0).for_each(|pixel| *pixel = [0; 4]);
             (Layout::Rgba, image.into_raw())
         };
-        Self { shape: Shape { size, layout, format }, data }
+        Self::of(size, layout, format, data)
     }
 
     /// Print and drawings become a PNG of few colours, at a third of a JPEG's size. Photos become a JPEG.
-    pub(crate) fn compacted(self) -> Self {
-        let (size, width) = (self.shape.size, self.shape.size.0 as usize);
-        let indexed = match self.shape.layout {
-            Layout::Grey => palette::reduce(self.data.as_chunks::<1>().0, width),
-            Layout::Rgb => palette::reduce(self.data.as_chunks::<3>().0, width),
-            Layout::Rgba | Layout::Indexed(_) => return self,
-        };
-        match indexed {
-            Some((colors, data)) => {
-                Self { shape: Shape { size, layout: Layout::Indexed(colors), format: Format::Png }, data }
-            }
-            None => Self { shape: Shape { format: Format::Jpeg, ..self.shape }, ..self },
+    pub(crate) fn compact(image: RgbaImage) -> Self {
+        let (size, pixels) = (image.dimensions(), image.as_chunks().0);
+        if !is_opaque(pixels) {
+            return Self::new(image, Format::Png);
         }
+        let mut canvas = match palette::reduce(pixels, size.0 as usize) {
+            Some((colors, data)) => Self::of(size, Layout::Indexed(colors), Format::Png, data),
+            None => Self::new(image, Format::Jpeg),
+        };
+        canvas.shape.is_compact = true;
+        canvas
+    }
+
+    fn of(size: Size, layout: Layout, format: Format, data: Vec<u8>) -> Self {
+        Self { shape: Shape { size, layout, format, is_compact: false }, data }
     }
 
     pub(crate) fn pack(&self) -> Vec<u8> {
@@ -119,15 +123,31 @@ impl Canvas {
                     let [red, green, blue] = palette.color(data[at]);
                     [red, green, blue, 255]
                 });
-                marker.each_dot(&shades, |at, shade, opacity| {
-                    let mut color = palette.color(data[at]);
-                    watermark::paint(&mut color, shade, opacity);
-                    data[at] = palette.index_of(color);
+                // A palette has no room for finer steps of ink, so each outcome is worked out once.
+                let mut outcomes = vec![[[None; 2]; INK_STEPS]; 256];
+                marker.each_dot(&shades, |at, shade, ink| {
+                    let (under, step) = (data[at], usize::from(ink) * INK_STEPS / 256);
+                    data[at] = *outcomes[usize::from(under)][step][usize::from(shade > 0)]
+                        .get_or_insert_with(|| {
+                            let mut color = palette.color(under);
+                            marker.paint(&mut color, shade, (step * 255 / (INK_STEPS - 1)) as u8);
+                            palette.index_of(color)
+                        });
                 });
                 *colors = palette.into_colors();
             }
         }
     }
+}
+
+/// This and the next work on whole words, which the compiler handles several at a time.
+fn is_opaque(pixels: &[[u8; 4]]) -> bool {
+    pixels.iter().fold(u32::MAX, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 == 255
+}
+
+fn is_grey(pixels: &[[u8; 4]]) -> bool {
+    let tint = |any, &pixel| any | (u32::from_le_bytes(pixel) ^ (u32::from_le_bytes(pixel) >> 8));
+    pixels.chunks(4096).all(|piece| piece.iter().fold(0, tint) & 0xffff == 0)
 }
 
 fn lay_on_white(pixel: &mut [u8; 4]) {
@@ -156,7 +176,7 @@ mod tests {
             (_, ..100) => [13, 77, 201, 255].into(),
             _ => [255; 4].into(),
         });
-        let (format, picture) = shown(Canvas::new(drawing, Format::Jpeg).compacted());
+        let (format, picture) = shown(Canvas::compact(drawing));
         assert_eq!(format, Format::Png);
         assert_eq!([picture[(9, 9)].0, picture[(300, 60)].0], [[250; 3], [13, 77, 201]]);
         assert!(picture[(150, 150)][0] < 248 && picture[(151, 150)][0] == 255);
@@ -165,14 +185,12 @@ mod tests {
     #[test]
     fn a_photo_is_not_reduced_to_a_palette() {
         let sky = RgbaImage::from_fn(200, 200, |x, y| [x as u8, y as u8, 200, 255].into());
-        assert_eq!(shown(Canvas::new(sky, Format::Png).compacted()).0, Format::Jpeg);
+        assert_eq!(shown(Canvas::compact(sky)).0, Format::Jpeg);
     }
 
     #[test]
     fn a_canvas_that_lies_is_refused_or_survived() {
-        let packed = |size, layout, data: &[u8]| {
-            Canvas { shape: Shape { size, layout, format: Format::Png }, data: data.to_vec() }.pack()
-        };
+        let packed = |size, layout, data: &[u8]| Canvas::of(size, layout, Format::Png, data.to_vec()).pack();
         for lie in [
             packed((u32::MAX, u32::MAX), Layout::Rgba, &[]),
             packed((0, 1), Layout::Grey, &[]),

@@ -4,6 +4,8 @@
 use std::collections::HashMap;
 
 type Color = [u8; 3];
+/// Opaque.
+type Pixel = [u8; 4];
 
 /// Closer together near white, where a faint line would otherwise vanish.
 const GREYS: [u8; 11] = [255, 244, 226, 206, 180, 150, 120, 90, 60, 30, 0];
@@ -19,13 +21,13 @@ const REMEMBERED: usize = 1 << 14;
 pub struct Palette {
     colors: Vec<Color>,
     room: usize,
-    /// Recent answers of [`Self::index_of`], by a hash of the colour.
-    remembered: Vec<Option<(Color, u8)>>,
+    /// Recent answers of [`Self::index_of`], by a hash of the colour: the colour, and below it a byte of index.
+    remembered: Vec<u64>,
 }
 
 impl Palette {
     pub fn new(colors: Vec<Color>) -> Self {
-        Self { colors, room: 256, remembered: vec![None; REMEMBERED] }
+        Self { colors, room: 256, remembered: vec![u64::MAX; REMEMBERED] }
     }
 
     pub fn color(&self, index: u8) -> Color {
@@ -36,17 +38,15 @@ impl Palette {
     #[inline]
     pub fn index_of(&mut self, color: Color) -> u8 {
         let [red, green, blue] = color;
-        let slot = (u32::from_le_bytes([red, green, blue, 0]).wrapping_mul(0x9e37_79b1) >> 18) as usize;
-        match self.remembered[slot] {
-            Some((known, index)) if known == color => index,
-            _ => {
-                let index = self.find_or_add(color);
-                self.remembered[slot] = Some((color, index));
-                index
-            }
+        let key = u32::from_le_bytes([red, green, blue, 0]);
+        let slot = (key.wrapping_mul(0x9e37_79b1) >> (32 - REMEMBERED.ilog2())) as usize;
+        if self.remembered[slot] >> 8 != u64::from(key) {
+            self.remembered[slot] = u64::from(key) << 8 | u64::from(self.find_or_add(color));
         }
+        self.remembered[slot] as u8
     }
 
+    #[cold]
     fn find_or_add(&mut self, color: Color) -> u8 {
         let distance = |other: &Color| (0..3).map(|at| color[at].abs_diff(other[at])).max().unwrap_or(0);
         let nearest = self.colors.iter().map(distance).zip(0..=u8::MAX).min();
@@ -66,34 +66,32 @@ impl Palette {
 }
 
 /// The colours, and each pixel's position among them. `None` if a palette would spoil the picture.
-pub fn reduce<const CHANNELS: usize>(
-    pixels: &[[u8; CHANNELS]],
-    width: usize,
-) -> Option<(Vec<Color>, Vec<u8>)> {
+pub fn reduce(pixels: &[Pixel], width: usize) -> Option<(Vec<Color>, Vec<u8>)> {
     if has_continuous_tones(pixels, width) {
         return None;
     }
-    let mut colors = GREYS.map(|grey| [grey; 3]).to_vec();
-    let areas = area_colors(pixels, width);
-    colors.extend(areas.into_iter().filter(|color| !GREYS.iter().any(|&grey| *color == [grey; 3])));
-    let mut palette = Palette { room: MOST_COLORS, ..Palette::new(colors) };
-    let mut last = (*pixels.first()?, palette.index_of(color_of(pixels[0])));
-    let indexes = pixels.iter().map(|&pixel| {
-        if pixel != last.0 {
-            last = (pixel, palette.index_of(color_of(pixel)));
+    let greys = GREYS.map(|grey| [grey; 3]);
+    let areas = area_colors(pixels, width).filter(|color| !greys.contains(color));
+    let mut palette = Palette { room: MOST_COLORS, ..Palette::new(greys.into_iter().chain(areas).collect()) };
+    let mut indexes = vec![0; pixels.len()];
+    let ((runs, rest), (index_runs, index_rest)) = (pixels.as_chunks::<8>(), indexes.as_chunks_mut::<8>());
+    // Most of a page is paper, whose index is 0 already.
+    for (run, indexes) in runs.iter().zip(index_runs).filter(|(run, _)| **run != [[255; 4]; 8]) {
+        match *run == [run[0]; 8] {
+            true => indexes.fill(palette.index_of(color_of(run[0]))),
+            false => *indexes = run.map(|pixel| palette.index_of(color_of(pixel))),
         }
-        last.1
-    });
-    let indexes = indexes.collect();
+    }
+    rest.iter().zip(index_rest).for_each(|(&pixel, index)| *index = palette.index_of(color_of(pixel)));
     (palette.colors.len() < MOST_COLORS).then_some((palette.colors, indexes))
 }
 
-fn color_of<const CHANNELS: usize>(pixel: [u8; CHANNELS]) -> Color {
-    std::array::from_fn(|channel| pixel[channel % CHANNELS])
+fn color_of([red, green, blue, _]: Pixel) -> Color {
+    [red, green, blue]
 }
 
 /// The colours that fill areas, the commonest first. Those of a single line of print are too rare to count.
-fn area_colors<const CHANNELS: usize>(pixels: &[[u8; CHANNELS]], width: usize) -> Vec<Color> {
+fn area_colors(pixels: &[Pixel], width: usize) -> impl Iterator<Item = Color> {
     let mut counts = HashMap::<Color, usize>::new();
     for rows in pixels.chunks_exact(4 * width) {
         let (row, below) = (rows[..width].chunks_exact(AREA_RUN), rows[3 * width..].chunks_exact(AREA_RUN));
@@ -107,13 +105,12 @@ fn area_colors<const CHANNELS: usize>(pixels: &[[u8; CHANNELS]], width: usize) -
     }
     let mut counted: Vec<_> = counts.into_iter().collect();
     counted.sort_unstable_by_key(|&(color, count)| (std::cmp::Reverse(count), color));
-    counted.into_iter().take(MOST_AREA_COLORS).map(|(color, _)| color).collect()
+    counted.into_iter().take(MOST_AREA_COLORS).map(|(color, _)| color)
 }
 
 /// Whether more than a small logo's worth of the picture changes in small steps, as photos and gradients do.
-fn has_continuous_tones<const CHANNELS: usize>(pixels: &[[u8; CHANNELS]], width: usize) -> bool {
-    let is_small_step =
-        |a: [u8; CHANNELS], b: [u8; CHANNELS]| a != b && a.iter().zip(b).all(|(&a, b)| a.abs_diff(b) <= 24);
+fn has_continuous_tones(pixels: &[Pixel], width: usize) -> bool {
+    let is_small_step = |a: Pixel, b: Pixel| a != b && a.iter().zip(b).all(|(&a, b)| a.abs_diff(b) <= 24);
     let (mut continuous, mut squares) = (0, 0);
     for band in pixels.chunks_exact(SQUARE * width) {
         for left in (0..width / SQUARE).map(|column| column * SQUARE) {

@@ -32,7 +32,8 @@ impl Child {
             .current_dir(folder)
             .env_clear()
             // By default the allocator reserves 1 GiB of address space at start: all that the child may have.
-            .env("MIMALLOC_ARENA_RESERVE", "0")
+            // With none, it would get each page's pixels from the kernel anew, which takes a third of the time.
+            .env("MIMALLOC_ARENA_RESERVE", "64MiB")
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             // A decoder's panic may quote the file.
