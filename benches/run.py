@@ -8,13 +8,14 @@ from pathlib import Path
 
 import large_files
 import notices
+import pages
 import primary
 import scale
 import small_files
 import sustained
 from processes import Broken
 
-PARTS = {part.__name__: part for part in (small_files, sustained, large_files, notices, primary, scale)}
+PARTS = {part.__name__: part for part in (small_files, sustained, large_files, pages, notices, primary, scale)}
 
 
 def main() -> None:

@@ -85,3 +85,18 @@ async fn a_broken_file_has_no_preview_and_can_still_be_downloaded() {
     guest.with("accept", "*/*").get(&format!("{url}/preview")).await.expect_code(415, "no_preview");
     guest.get(&url).await.expect(200);
 }
+
+#[tokio::test]
+async fn a_view_only_image_never_comes_at_its_full_size() {
+    let server = Server::start().await;
+    let owner = server.tenant("acme").await;
+    let original = crate::rendering::fixtures::encode(image::GrayImage::new(4000, 1100), ImageFormat::Png);
+    for (kind, size) in [("view", (3813, 1048)), ("download", (4000, 1100))] {
+        let (share, guest) =
+            (owner.share_file("a.png", original.clone(), json!({ "kind": kind })).await, server.visitor());
+        let file = guest.open(&share, json!({})).await.expect(200).json()["files"][0].clone();
+        let picture =
+            guest.get(&format!("{}?width=16000&format=png", text(&file["preview_url"]))).await.expect(200);
+        assert_eq!(image::load_from_memory(&picture.body).unwrap().dimensions(), size);
+    }
+}

@@ -4,6 +4,8 @@ mod animations;
 mod containment;
 pub mod fixtures;
 mod pictures;
+mod reuse;
+mod sandbox;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

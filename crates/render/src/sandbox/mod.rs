@@ -4,6 +4,8 @@
 mod files;
 #[cfg(target_os = "linux")]
 mod system_calls;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 
 use std::io;
 use std::path::Path;

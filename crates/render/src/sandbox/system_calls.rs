@@ -27,7 +27,8 @@ const DRAWING: &[c_long] = calls![
 
 const CONVERTING: &[c_long] = calls![
     SYS_clone SYS_clone3 SYS_execve SYS_wait4 SYS_waitid SYS_rseq SYS_set_robust_list SYS_set_tid_address SYS_prctl
-    SYS_pread64 SYS_pwrite64 SYS_readv SYS_dup SYS_dup3 SYS_pipe2 SYS_ppoll SYS_pselect6 SYS_eventfd2
+    SYS_close_range SYS_pread64 SYS_pwrite64 SYS_readv SYS_dup SYS_dup3 SYS_pipe2 SYS_ppoll SYS_pselect6
+    SYS_eventfd2
     SYS_faccessat SYS_faccessat2 SYS_readlinkat SYS_statfs SYS_fstatfs SYS_getcwd SYS_chdir SYS_umask
     SYS_mkdirat SYS_unlinkat SYS_renameat2 SYS_ftruncate SYS_fsync SYS_fdatasync SYS_flock
     SYS_getuid SYS_geteuid SYS_getgid SYS_getegid SYS_getppid SYS_uname SYS_sysinfo SYS_times SYS_getrusage
