@@ -113,6 +113,7 @@ test("the small forms are pages of their own too, and pass the same checks", asy
     "edit-user": `settings/users/${await first("users")}/edit`,
     "revoke-key": `settings/keys/${await first("keys")}/revoke`,
     logo: "settings/organisation/logo",
+    watermark: "settings/watermark",
     "new-webhook": "settings/webhooks/new",
     "edit-webhook": `${webhook}/edit`,
     "rotate-webhook": `${webhook}/secret`,

@@ -18,6 +18,32 @@ const GAP_EMS: f32 = 3.0;
 /// Room for the longest email address and a time.
 const MOST_CHARACTERS: usize = 320;
 
+pub fn line_of(watermark: &Watermark) -> Line {
+    let text = watermark.text.chars().take(MOST_CHARACTERS);
+    let text: String = text.map(|c| if c.is_control() { ' ' } else { c }).collect();
+    // Each part finds its own direction, or an Arabic name would turn the date after it around.
+    let parts: Vec<_> = text.split(" · ").map(|part| format!("\u{2068}{part}\u{2069}")).collect();
+    Line::proportional(&parts.join(" · "))
+}
+
+/// Where the copies of a line go, in pixels.
+pub struct Layout {
+    pub em: f32,
+    /// The middle of each copy.
+    pub places: Vec<(i32, i32)>,
+}
+
+impl Layout {
+    /// Sizes the text so that the copy in the middle of a picture is whole, as far as it stays legible.
+    pub fn new(line: &Line, size: Size) -> Self {
+        let (width, height) = (size.0 as f32, size.1 as f32);
+        let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
+        let room = 0.8 * (width / cos).min(height / sin);
+        let em = ((width * height).sqrt() / 48.0).min(room / line.length_in_ems()).max(SMALLEST_EM);
+        Self { em, places: places(size, (line.length_in_ems() + GAP_EMS) * em, ROW_EMS * em) }
+    }
+}
+
 /// A watermark, laid out for pictures of one size.
 pub struct Marker {
     size: Size,
@@ -30,22 +56,14 @@ pub struct Marker {
 }
 
 impl Marker {
-    /// Sizes the text so that the copy in the middle of a picture is whole, as far as it stays legible.
     pub fn new(watermark: &Watermark, size: Size) -> Self {
-        let text = watermark.text.chars().take(MOST_CHARACTERS);
-        let line =
-            Line::proportional(&text.map(|c| if c.is_control() { ' ' } else { c }).collect::<String>());
-        let (width, height) = (size.0 as f32, size.1 as f32);
-        let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
-        let room = 0.8 * (width / cos).min(height / sin);
-        let em = ((width * height).sqrt() / 48.0).min(room / line.length_in_ems()).max(SMALLEST_EM);
-
+        let line = line_of(watermark);
+        let Layout { em, places } = Layout::new(&line, size);
         let mut mask = GrayImage::new(((line.length_in_ems() + 1.0) * em) as u32, (2.0 * em) as u32);
         // Twice, a little apart, for strokes that survive compression.
         for left in [0.5 * em, 0.5 * em + em / 28.0] {
             line.draw(&mut mask, left, 1.3 * em, em);
         }
-        let places = places(size, (line.length_in_ems() + GAP_EMS) * em, ROW_EMS * em);
         Self { size, em, opacity: watermark.strength.opacity(), dots: slanted(&mask), places }
     }
 

@@ -77,9 +77,10 @@ impl Attribution {
 }
 
 fn shortened(email: &Email) -> String {
-    match email.as_str().char_indices().nth(MARKED_EMAIL_CHARS) {
-        Some((end, _)) => format!("{}…", &email.as_str()[..end]),
-        None => email.to_string(),
+    let written = email.as_written();
+    match written.char_indices().nth(MARKED_EMAIL_CHARS) {
+        Some((end, _)) => format!("{}…", &written[..end]),
+        None => written,
     }
 }
 

@@ -41,6 +41,16 @@ impl Answer {
 }
 
 impl Conditions {
+    /// Whether the request names the bytes that it continues.
+    pub fn names_a_version(&self) -> bool {
+        self.if_range.is_some() || self.if_match.as_deref().is_some_and(|tags| tags.trim() != "*")
+    }
+
+    /// Whether it names these.
+    pub fn names(&self, sha256: Digest) -> bool {
+        self.if_range.iter().chain(&self.if_match).any(|tags| tags.contains(&sha256.to_string()))
+    }
+
     /// The entity tag of content is its SHA-256 in quotes.
     pub fn answer(&self, size: u64, sha256: Digest) -> Answer {
         let is_current = |tag: &str| tag.trim().trim_matches('"').parse() == Ok(sha256);

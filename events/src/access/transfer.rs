@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::item::{FileVersion, Item};
 use crate::files::scan::Quarantine;
+use crate::tenant::watermark::Wording;
 use crate::{Digest, ItemId, Time};
 
 /// A transfer of more bytes than this gets an event at its end.
@@ -79,6 +80,9 @@ pub(super) struct Charge {
     /// What those have taken from the allowance, though they may never send it.
     #[serde(default, skip_serializing_if = "is_zero")]
     reserved: u64,
+    /// Of its stamp.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wording: Option<Box<Wording>>,
 }
 
 fn is_zero(number: &u64) -> bool {
@@ -88,7 +92,7 @@ fn is_zero(number: &u64) -> bool {
 impl Charge {
     pub fn new(content: &Content, at: Time) -> Self {
         let allowance = content.size().saturating_mul(RIDE_SIZES).try_into().unwrap_or(i64::MAX);
-        Self { content: content.key().tag, at, allowance, cut: false, running: 0, reserved: 0 }
+        Self { content: content.key().tag, at, allowance, cut: false, running: 0, reserved: 0, wording: None }
     }
 
     pub fn covers(&self, content: ContentKey) -> bool {

@@ -37,6 +37,15 @@ impl Email {
         self.0.rsplit('@').next().unwrap_or_default()
     }
 
+    /// With an international domain in its own letters.
+    pub(crate) fn as_written(&self) -> String {
+        format!(
+            "{}@{}",
+            self.0.split('@').next().unwrap_or_default(),
+            super::domain::as_written(self.domain())
+        )
+    }
+
     /// The address without a `+tag`, which reaches the same inbox.
     pub fn inbox(&self) -> String {
         format!("{}@{}", self.0.split(['+', '@']).next().unwrap_or_default(), self.domain())

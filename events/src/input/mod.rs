@@ -1,5 +1,6 @@
 //! Reads what people type. A parser's error is a cause, which the caller attaches to a field.
 
+mod domain;
 mod email;
 mod encoding;
 mod limit;

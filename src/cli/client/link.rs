@@ -28,6 +28,8 @@ pub struct Link {
     pub only_recipient: bool,
     pub terms: Option<String>,
     pub watermark: bool,
+    #[serde(default)]
+    pub stamp_downloads: bool,
     /// An entry that was erased is `None`.
     pub allowed_ips: Vec<Option<String>>,
     pub allowed_emails: Vec<Option<String>>,

@@ -73,7 +73,11 @@ fn facts(link: &Link, zone: Tz) -> Vec<(&'static str, String)> {
 
 fn kind(link: &Link) -> &'static str {
     match link.kind {
+        Kind::Download if link.delivery.is_direct() && link.stamp_downloads => {
+            "direct link, with stamped PDFs"
+        }
         Kind::Download if link.delivery.is_direct() => "direct link",
+        Kind::Download if link.stamp_downloads => "page link, with stamped PDFs",
         Kind::Download => "page link",
         Kind::View if link.watermark => "view-only link, with a watermark",
         Kind::View => "view-only link",

@@ -94,9 +94,28 @@ async fn a_new_link_gets_a_grace_period_and_opens_only_for_its_recipient() {
             ("recipients", recipients),
             ("only_recipient", "on"),
             ("download_grace", grace),
+            ("stamp_downloads", "on"),
         ];
         tab.submit("/console/shares/new", &fields).await.expect(303);
         let share = &admin.list("/v1/shares").await[0];
         assert_eq!(json!([share["only_recipient"], share["require_email"], share["download_grace"]]), wanted);
+        assert_eq!(share["stamp_downloads"], true);
     }
+}
+
+#[tokio::test]
+async fn the_watermark_is_chosen_beside_a_sample_that_follows_it() {
+    let server = Server::start().await;
+    let admin = server.tenant("acme").await;
+    let (tab, route) = (Tab::of(&server, &admin).await, "/console/settings/watermark");
+    assert!(tab.submit(route, &[("text", "Draft")]).await.expect(422).text().contains("hold {session}, by"));
+    let mut samples = Vec::new();
+    for strength in ["light", "strong"] {
+        tab.submit(route, &[("text", "<b> {session}"), ("strength", strength)]).await.expect(303);
+        let chosen = json!({ "text": "<b> {session}", "strength": strength });
+        assert_eq!(admin.read("/v1/tenant/watermark").await, chosen);
+        samples.push(tab.get(&format!("{route}/sample")).await.expect(200).body);
+    }
+    assert_ne!(samples[0], samples[1]);
+    assert_eq!(field(&tab.page(route).await, "text"), "&lt;b&gt; {session}");
 }

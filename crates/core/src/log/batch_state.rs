@@ -121,8 +121,9 @@ impl BatchState {
     fn network(&self, submission: &Submission) -> Option<Key> {
         let attempt = &submission.attempt;
         self.shares.get(&share_key(submission))?.rules.download_grace?;
-        (attempt.door == AccessChannel::Direct && matches!(attempt.intent, Intent::Download { .. }))
-            .then(|| (submission.tenant, attempt.visitor.network_fingerprint(submission.share)))
+        (attempt.door == AccessChannel::Direct
+            && matches!(attempt.intent, Intent::Download { .. } | Intent::DownloadStamped { .. }))
+        .then(|| (submission.tenant, attempt.visitor.network_fingerprint(submission.share)))
     }
 
     pub fn share(&self, submission: &Submission) -> Option<(Arc<Share>, Arc<Usage>)> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use events::audit::{MailedLinks, Person};
 use events::search::Addresses;
-use events::{EventType, SessionId, TenantId, Time};
+use events::{Digest, EventType, SessionId, TenantId, Time};
 use sqlx::{PgConnection, Postgres, QueryBuilder};
 use uuid::Uuid;
 
@@ -29,6 +29,8 @@ pub enum Criterion {
     Types(Vec<&'static str>),
     /// The id is the event's stream or actor, or is in its data.
     Names(Uuid),
+    /// The hash is in the event's data.
+    Hash(Digest),
     /// A personal item is this person, or a visit of theirs.
     Person(Person),
     /// A personal item is an email address at this domain, or a visit that gave one.
@@ -71,7 +73,7 @@ impl Criterion {
             }
             Self::HasVisitor => vec![bloom_index::VISITOR.to_owned()],
             Self::ChangeTo(stream) => vec![bloom_index::change_to(*stream)],
-            Self::Domain(_) | Self::NotTypes(_) | Self::InSessions(_) => Vec::new(),
+            Self::Hash(_) | Self::Domain(_) | Self::NotTypes(_) | Self::InSessions(_) => Vec::new(),
             Self::Any(criteria) => criteria.iter().flat_map(Self::terms).collect(),
         }
     }
@@ -86,6 +88,7 @@ impl Criterion {
                 query.push("type = ANY(").push_bind(names.clone()).push(")");
             }
             Self::Names(id) => holds(query, "body", format!("\"{id}\"")),
+            Self::Hash(hash) => holds(query, "body", format!("\"{hash}\"")),
             Self::Person(person) => {
                 let field = if matches!(person, Person::Email(_)) { "email" } else { "ip" };
                 let spellings = person.spellings();

@@ -15,7 +15,8 @@ pub(super) struct Granted {
 impl Granted {
     pub fn by(event: &Event, session: SessionId) -> Option<Self> {
         let (content, length) = match event {
-            Event::ShareDownloaded { content, range, .. } => {
+            Event::ShareDownloaded { content, range, stamp, .. } => {
+                let content = content.as_sent(stamp.as_deref());
                 (content.key(), range.map_or(content.size(), |span| span.length))
             }
             Event::ShareDownloadResumed { content, range, .. } => (*content, range.length),

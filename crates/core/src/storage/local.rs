@@ -16,8 +16,8 @@ const LARGEST_PIECE: u64 = 1 << 20;
 const BRISK: Duration = Duration::from_millis(5);
 
 /// Reads each piece on a blocking thread, while the one before it is in use.
-pub(super) fn read(file: File, range: Range<u64>) -> ByteStream {
-    let file = Arc::new(file);
+pub(super) fn read(file: impl Into<Arc<File>>, range: Range<u64>) -> ByteStream {
+    let file: Arc<File> = file.into();
     let read_piece = move |piece: Range<u64>| {
         let file = file.clone();
         let reading = tokio::task::spawn_blocking(move || {

@@ -308,6 +308,10 @@ impl Item {
         self.deleted_at.is_none() && caller.sees(self.owner_id)
     }
 
+    pub fn is_pdf(&self) -> bool {
+        self.blob.as_ref().is_some_and(|blob| blob.content_type == "application/pdf")
+    }
+
     pub fn file_version(&self) -> Option<FileVersion> {
         let blob = self.blob.as_ref()?;
         Some(FileVersion { id: self.id, version: self.version, size: blob.size, sha256: blob.sha256 })

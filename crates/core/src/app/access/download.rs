@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+use chrono::TimeDelta;
 use events::access::{Answer, Conditions, Grant, Intent, Reason, Zip};
 use events::files::item::{Blob, Item};
 use events::files::scan::Quarantine;
@@ -12,7 +13,9 @@ use events::{ConflictCode, Digest, ItemId, TenantId};
 use futures_util::{StreamExt, TryStreamExt, future, stream};
 use projections::files::items;
 
+use super::stamp::Stamper;
 use super::visit::Visit;
+use crate::app::command::new_id;
 use crate::app::request::{Link, VisitorClient};
 use crate::app::{App, boxed};
 use crate::storage::ByteStream;
@@ -65,12 +68,50 @@ impl App {
         file: Option<ItemId>,
         fetch: &Fetch,
     ) -> Result<(Download, Visit)> {
-        let (answer, mut visit) = self.ask_for_bytes(link, client, file, None, fetch).await?;
+        let (answer, mut visit) = self.ask_for_bytes(link, client, file, None, None, fetch).await?;
+        let Some(answer) = answer else {
+            return Box::pin(self.download_stamped(link, client, visit, fetch)).await;
+        };
         let file = visit.lineage[0].clone();
         let blob = file.blob.as_ref().ok_or(Reason::FileNotFound)?;
         let mut download = Download::of_file(&file, blob, answer);
         if let Some((transfer, range)) = visit.transfer.take().zip(download.range()) {
             let payload = self.blobs.read(link.tenant, blob, range).await.map_err(Error::unavailable)?;
+            download.payload =
+                Some(self.transfers.follow_download(link, client, None, transfer, payload).await);
+        }
+        Ok((download, visit))
+    }
+
+    async fn download_stamped(
+        &self,
+        link: &Link,
+        client: &VisitorClient,
+        asked: Visit,
+        fetch: &Fetch,
+    ) -> Result<(Download, Visit)> {
+        let file = asked.item();
+        let mut stamper = self.stamper(link, client, &asked, asked.at).await?;
+        let mut copy = stamper.add(file).await?;
+        // The minute may have turned since the HEAD that told the client this tag.
+        if asked.session.is_none()
+            && fetch.conditions.names_a_version()
+            && !fetch.conditions.names(copy.sha256)
+        {
+            let mut earlier = self.stamper(link, client, &asked, asked.at - TimeDelta::minutes(1)).await?;
+            let earlier_copy = earlier.add(file).await?;
+            if fetch.conditions.names(earlier_copy.sha256) {
+                (stamper, copy) = (earlier, earlier_copy);
+            }
+        }
+        let (answer, mut visit) =
+            self.ask_for_bytes(link, client, Some(file.id), None, Some(&stamper), fetch).await?;
+        let blob = file.blob.as_ref().ok_or(Reason::FileNotFound)?;
+        let answer = answer.ok_or_else(stamp_outdated)?;
+        let mut download =
+            Download { size: copy.size, tag: copy.sha256, ..Download::of_file(file, blob, answer) };
+        if let Some((transfer, range)) = visit.transfer.take().zip(download.range()) {
+            let payload = Payload::Streamed(copy.read(range));
             download.payload =
                 Some(self.transfers.follow_download(link, client, None, transfer, payload).await);
         }
@@ -86,6 +127,30 @@ impl App {
         folder: Option<ItemId>,
         fetch: &Fetch,
     ) -> Result<Download> {
+        self.send_zip(link, client, folder, None, fetch).await
+    }
+
+    /// A zip of only these files and folders, which may be anywhere below `folder`.
+    #[boxed]
+    pub async fn download_selection(
+        &self,
+        link: &Link,
+        client: &VisitorClient,
+        folder: Option<ItemId>,
+        chosen: &[ItemId],
+        fetch: &Fetch,
+    ) -> Result<Download> {
+        self.send_zip(link, client, folder, Some(chosen), fetch).await
+    }
+
+    async fn send_zip(
+        &self,
+        link: &Link,
+        client: &VisitorClient,
+        folder: Option<ItemId>,
+        chosen: Option<&[ItemId]>,
+        fetch: &Fetch,
+    ) -> Result<Download> {
         // Nobody gets to have a large folder listed before they are let in.
         let visit = self.attempt(link, client, folder, Intent::Browse).await?;
         let top = visit.item();
@@ -96,20 +161,37 @@ impl App {
             );
             return Err(ConflictCode::TooManyFiles.rejection(detail).into());
         }
+        if let Some(chosen) = chosen {
+            super::selection::narrow(&mut inside, chosen)?;
+        }
         if inside.iter().any(|item| self.check_released(item) == Err(Quarantine::Pending)) {
             return Err(Reason::ScanPending.into());
         }
         inside.retain(|item| self.check_released(item).is_ok());
-        let (archive, zip) = plan_zip(top, inside);
-        let (size, tag, zip) = (zip.size, zip.tag, Arc::new(zip));
+        let (mut archive, zip) = plan_zip(top, &inside);
+        let mut zip = Arc::new(zip);
         let name = format!("{}.zip", top.name.as_str());
 
-        let (answer, mut visit) = self.ask_for_bytes(link, client, folder, Some(zip.clone()), fetch).await?;
+        let (mut answer, mut visit) =
+            self.ask_for_bytes(link, client, folder, Some(zip.clone()), None, fetch).await?;
+        let mut stamper = None;
+        if answer.is_none() {
+            let stamper = stamper.insert(self.stamper(link, client, &visit, visit.at).await?);
+            stamper.add_zipped(&mut inside).await?;
+            let (stamped, of_copies) = plan_zip(top, &inside);
+            (archive, zip) = (stamped, Arc::new(Zip { files: zip.files.clone(), ..of_copies }));
+            (answer, visit) =
+                self.ask_for_bytes(link, client, folder, Some(zip.clone()), Some(stamper), fetch).await?;
+        }
+        let (size, tag, answer) = (zip.size, zip.tag, answer.ok_or_else(stamp_outdated)?);
         let mut download =
             Download { name, content_type: "application/zip".to_owned(), size, tag, answer, payload: None };
         if let Some((transfer, range)) = visit.transfer.take().zip(download.range()) {
             let (blobs, tenant) = (self.blobs.clone(), link.tenant);
-            let whole = archive.stream(move |blob: Blob| future::ok(blobs.stream(tenant, &blob)));
+            let whole = match stamper {
+                Some(stamper) => archive.stream(move |planned| stamper.clone().open_zipped(planned)),
+                None => archive.stream(move |blob: Blob| future::ok(blobs.stream(tenant, &blob))),
+            };
             let payload = Payload::Streamed(slice(whole, range));
             download.payload =
                 Some(self.transfers.follow_download(link, client, Some(zip), transfer, payload).await);
@@ -143,31 +225,49 @@ impl App {
         })
     }
 
+    /// Without an answer, the gate wants the PDFs stamped first.
     async fn ask_for_bytes(
         &self,
         link: &Link,
         client: &VisitorClient,
         item: Option<ItemId>,
         zip: Option<Arc<Zip>>,
+        stamper: Option<&Stamper>,
         &Fetch { ref conditions, headers_only }: &Fetch,
-    ) -> Result<(Answer, Visit)> {
+    ) -> Result<(Option<Answer>, Visit)> {
         let mut waits = 0;
         loop {
             let (zip, conditions, can_wait) = (zip.clone(), conditions.clone(), waits < WAITS);
-            let visit = self
-                .attempt(link, client, item, Intent::Download { zip, conditions, headers_only, can_wait })
-                .await?;
-            if let Grant::Send(answer) = visit.grant {
-                return Ok((answer, visit));
+            let may_be_blind = stamper.is_some() && !conditions.names_a_version();
+            let (session, intent) = match stamper {
+                None => (new_id(), Intent::Download { zip, conditions, headers_only, can_wait }),
+                Some(Stamper { new_session, stamp, .. }) => {
+                    let stamp = stamp.clone();
+                    (*new_session, Intent::DownloadStamped { stamp, zip, conditions, headers_only, can_wait })
+                }
+            };
+            let visit = self.attempt_starting(session, link, client, item, intent).await?;
+            match visit.grant {
+                Grant::Send(Answer::PreconditionFailed) if may_be_blind => {
+                    let detail = "Each visit gets its own stamped copy, so a download cannot be continued from \
+                                  another. Start it again from the beginning.";
+                    return Err(ConflictCode::RestartDownload.rejection(detail).into());
+                }
+                Grant::Send(answer) => return Ok((Some(answer), visit)),
+                Grant::StampNeeded => return Ok((None, visit)),
+                _ => waits += 1,
             }
-            waits += 1;
             tokio::time::sleep(WAIT).await;
         }
     }
 }
 
+fn stamp_outdated() -> Error {
+    Error::unavailable(anyhow::anyhow!("the file or the access session changed while a PDF was stamped"))
+}
+
 /// `inside` has each folder before what is in it. Entries start with the top folder's name.
-fn plan_zip(top: &Item, inside: Vec<Item>) -> (Archive<Blob>, Zip) {
+fn plan_zip(top: &Item, inside: &[Item]) -> (Archive<Blob>, Zip) {
     let files = inside.iter().filter_map(Item::file_version).collect();
     let mut paths: HashMap<Option<ItemId>, Vec<String>> =
         HashMap::from([(Some(top.id), vec![top.name.as_str().to_owned()])]);
@@ -189,7 +289,7 @@ fn plan_zip(top: &Item, inside: Vec<Item>) -> (Archive<Blob>, Zip) {
         entries.push(Entry {
             path,
             modified: item.modified_at,
-            content: item.blob.map(|blob| (blob.size, blob)),
+            content: item.blob.clone().map(|blob| (blob.size, blob)),
         });
     }
     if entries.is_empty() {

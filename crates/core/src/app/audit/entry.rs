@@ -128,7 +128,13 @@ impl Entry {
     /// The `sha256` or `size` of the content that was stored or sent.
     pub fn content(&self, field: &str) -> Option<&Value> {
         let paths = ["/content/file", "/content/zip", "/file", "/blob"];
-        paths.iter().find_map(|path| self.data.pointer(path)?.get(field))
+        let original = || paths.iter().find_map(|path| self.data.pointer(path)?.get(field));
+        self.stamped_copy(field).or_else(original)
+    }
+
+    /// A field of the copy that was sent in place of a single PDF.
+    pub(super) fn stamped_copy(&self, field: &str) -> Option<&Value> {
+        self.data.pointer("/content/file").and(self.data.pointer("/stamp/copies/0"))?.get(field)
     }
 }
 

@@ -155,6 +155,9 @@ impl App {
         if !wanted.types.is_empty() {
             return Err(Rejection::invalid("type", "an access session has no type").into());
         }
+        if wanted.sha256.is_some() {
+            return Err(Rejection::invalid("sha256", "applies only to events").into());
+        }
         self.record_export(caller, &wanted, "sessions", format.name()).await?;
         let bytes = produce(async move |outlet| {
             if format == Format::Csv {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use events::audit::{MailedLinks, Person};
 use events::input;
 use events::search::Addresses;
-use events::{Caller, Event, ItemId, Rejection, Scope, ShareId, Tag, TenantId, Time, UserId};
+use events::{Caller, Digest, Event, ItemId, Rejection, Scope, ShareId, Tag, TenantId, Time, UserId};
 use futures_util::stream::BoxStream;
 use projections::{Page, Paging};
 use serde::Deserialize;
@@ -49,6 +49,8 @@ pub struct Filter {
     /// visits by a link that was mailed there.
     pub email: Option<String>,
     pub ip: Option<String>,
+    /// Events that name this SHA-256. That of a stamped PDF finds the downloads of that very copy.
+    pub sha256: Option<String>,
 }
 
 /// A [`Filter`] that was read.
@@ -62,6 +64,7 @@ pub(super) struct Wanted {
     pub user: Option<UserId>,
     pub email: Option<Addresses>,
     pub ip: Option<std::net::IpAddr>,
+    pub sha256: Option<Digest>,
 }
 
 impl Wanted {
@@ -81,6 +84,7 @@ impl Wanted {
         types
             .into_iter()
             .chain(self.ids().map(Criterion::Names))
+            .chain(self.sha256.map(Criterion::Hash))
             .chain(mailed.map(Criterion::Recipient))
             .chain(self.ip.map(Person::Ip).map(Criterion::Person))
             .collect()
@@ -104,6 +108,7 @@ impl Wanted {
             ids: self.ids().collect(),
             email: self.email.as_ref().map(|email| email.as_recorded().into()),
             ip: self.ip.map(|ip| ipnet::IpNet::from(ip).into()),
+            sha256: self.sha256,
         }
     }
 }
@@ -196,6 +201,7 @@ impl App {
                 .transpose()
                 .map_err(Rejection::of("email"))?,
             ip: filter.ip.as_deref().map(input::address).transpose().map_err(Rejection::of("ip"))?,
+            sha256: filter.sha256.as_deref().map(hash).transpose().map_err(Rejection::of("sha256"))?,
         };
         if wanted.from.zip(wanted.to).is_some_and(|(from, to)| from > to) {
             return Err(Rejection::invalid("from", "must not be after to").into());
@@ -285,6 +291,10 @@ impl App {
         unit.append(caller.tenant, [wanted.exported(what, format)]).await?;
         unit.commit().await
     }
+}
+
+fn hash(text: &str) -> Result<Digest, String> {
+    text.trim().parse().map_err(|_| "must be 64 hexadecimal digits".to_owned())
 }
 
 fn types(list: &str) -> Result<Vec<&'static str>, String> {

@@ -19,7 +19,7 @@ use crate::console::form::Form;
 use crate::console::ui::field::Choice;
 use crate::console::ui::{self, event_labels, icons};
 
-const FILTERS: [&str; 8] = ["from", "to", "type", "share_id", "file_id", "user_id", "email", "ip"];
+const FILTERS: [&str; 9] = ["from", "to", "type", "share_id", "file_id", "user_id", "email", "ip", "sha256"];
 /// Filters that other pages link to, and that have no field here.
 const NARROWINGS: [Choice; 2] = [("share_id", "one link"), ("file_id", "one file or folder")];
 
@@ -33,6 +33,7 @@ pub fn filter(query: &Form) -> Result<Filter, Rejection> {
         user_id: query.choice("user_id")?,
         email: query.owned("email"),
         ip: query.owned("ip"),
+        sha256: query.owned("sha256"),
     })
 }
 
@@ -82,6 +83,7 @@ async fn search_form(console: &ConsoleContext, query: &Form) -> Result<Markup> {
             (query.field("user_id", "User").select(&people))
             (query.field("email", "Visitor's email"))
             (query.field("ip", "IP address"))
+            (query.field("sha256", "SHA-256 of a file"))
             @for (name, _) in NARROWINGS { (query.hidden(name)) }
             button.button { (icons::SEARCH) "Search" }
         }

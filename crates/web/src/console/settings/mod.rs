@@ -6,6 +6,7 @@ mod organisation;
 mod policy;
 mod sso;
 mod users;
+mod watermark;
 mod webhooks;
 
 use axum::response::Response;
@@ -17,13 +18,14 @@ use sharelog_core::http::Router;
 use super::context::ConsoleContext;
 use super::ui;
 
-const TABS: [(&str, &str, Scope); 8] = [
+const TABS: [(&str, &str, Scope); 9] = [
     ("/settings/account", "Account", Scope::AccountWrite),
     ("/settings/notices", "Notices", Scope::SharesWrite),
     ("/settings/keys", "API keys", Scope::AccountWrite),
     ("/settings/users", "Users", Scope::TenantRead),
     ("/settings/sso", "Single sign-on", Scope::TenantRead),
     ("/settings/policy", "Link policy", Scope::TenantRead),
+    ("/settings/watermark", "Watermark", Scope::TenantRead),
     ("/settings/webhooks", "Webhooks", Scope::TenantRead),
     ("/settings/organisation", "Organisation", Scope::TenantRead),
 ];
@@ -37,6 +39,7 @@ pub fn routes() -> Router {
         .merge(policy::routes())
         .merge(sso::routes())
         .merge(users::routes())
+        .merge(watermark::routes())
         .merge(webhooks::routes())
 }
 

@@ -124,13 +124,15 @@ fn fits_email_addr(address: &str) -> bool {
 }
 
 fn file(entry: &Entry) -> Value {
-    let hash = |value| json!([{ "algorithm_id": 3, "algorithm": "SHA-256", "value": value }]);
+    let hash = |value| json!({ "algorithm_id": 3, "algorithm": "SHA-256", "value": value });
+    let hashes =
+        |sent| [sent].into_iter().chain(entry.stamped_copy("original_sha256")).map(hash).collect::<Value>();
     json!({
         "uid": entry.item_id,
         "name": entry.item_name.as_deref().unwrap_or("(erased)"),
         "type_id": if entry.is_folder { 2 } else { 1 },
         "size": entry.content("size"),
-        "hashes": entry.content("sha256").map(hash),
+        "hashes": entry.content("sha256").map(hashes),
     })
 }
 
