@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { api, download, given, inspect, mailTo, newPage, upload } from "./rig.js";
+import { api, download, given, inspect, mailTo, newPage, until, upload } from "./rig.js";
 
 const share = (fields) => api("POST", "/v1/shares", { notify: {}, ...fields });
 const button = (page, name) => page.getByRole("button", { name, exact: true });
@@ -75,16 +75,21 @@ test("terms and a mailed code lead to watermarked pages, and the report says whi
   assert.match(await page.getByRole("alert").textContent(), /not right/);
   await inspect(page, "code");
   await page.getByLabel("Six-digit code").fill(code);
+  await page.clock.install();
   await button(page, "Continue").click();
 
-  assert.ok(await isDrawn(page, "Page 1 of"));
-  await page.waitForLoadState();
-  await page.keyboard.press("ArrowRight");
-  assert.ok(await isDrawn(page, "Page 2 of"));
+  for (const number of [1, 2]) {
+    if (number > 1) await page.keyboard.press("ArrowRight");
+    assert.ok(await isDrawn(page, `Page ${number} of`));
+    await page.clock.runFor(4000);
+  }
   assert.equal(await link(page, "Download").count(), 0);
-  await inspect(page, "view-only");
-  const [session] = (await api("GET", `/v1/shares/${made.id}/sessions`)).data;
+  const session = await until("both pages are reported", async () => {
+    const [session] = (await api("GET", `/v1/shares/${made.id}/sessions`)).data;
+    return session.files[0]?.pages.length > 1 && session;
+  });
   assert.deepEqual([session.email, session.email_verified, session.files[0].pages], ["buyer@example.org", true, [1, 2]]);
+  await inspect(page, "view-only");
 });
 
 test("a visitor whose code cannot be mailed is asked for another address", async () => {

@@ -4,19 +4,10 @@
 document.addEventListener("submit", (event) => {
   const started = document.getElementById("started");
   if (started && event.submitter?.getAttribute("value") === "download") {
-    started.textContent = "Your download is starting. Look for it in your browser's downloads.";
+    started.textContent = started.dataset.starting ?? "";
     document.getElementById("problem")?.remove();
     started.className = "notice good";
   }
-});
-
-/** @type {Record<string, string | undefined>} */
-const PAGE_KEYS = { ArrowLeft: "prev", ArrowRight: "next" };
-
-document.addEventListener("keydown", (event) => {
-  const isModified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
-  const link = document.querySelector(`.pager a[rel="${PAGE_KEYS[event.key]}"]`);
-  if (link instanceof HTMLElement && !isModified) link.click();
 });
 
 // A file that has no thumbnail keeps its icon.

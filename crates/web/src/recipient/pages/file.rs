@@ -1,15 +1,16 @@
-//! One file, with its preview. A screen holds one page, so the report shows what was really seen.
+//! One file: in the reader if it has pages, and else as a card with a player or a note.
 
 use axum::response::Response;
 use events::Rejection;
 use events::files::item::Item;
 use events::share::{Kind, Rules};
-use maud::{Markup, html};
-use render::{Description, Medium};
+use maud::html;
+use sharelog_core::app::access::source::is_showable;
 use sharelog_core::app::access::visit::Visit;
 use sharelog_core::{Error, Result};
 
-use super::{PageContext, about, drop_box, heading, subtitle, title};
+use super::reader::{Reader, next_step};
+use super::{PageContext, about, drop_box, heading, title};
 use crate::icon;
 use crate::recipient::link_request::LinkRequest;
 
@@ -27,7 +28,7 @@ impl Showing {
     pub fn of(rules: &Rules, file: &Item) -> Self {
         let Some(blob) = file.blob.as_ref().filter(|_| rules.shows_previews()) else { return Self::Nothing };
         match blob.content_type.split('/').next() {
-            _ if Medium::of(&blob.content_type).is_some() => Self::Pictures,
+            _ if is_showable(&blob.content_type) => Self::Pictures,
             Some("audio") if rules.kind == Kind::Download => Self::Audio,
             Some("video") if rules.kind == Kind::Download => Self::Video,
             _ => Self::Nothing,
@@ -42,25 +43,24 @@ pub async fn file(
     comments_after: Option<i64>,
 ) -> Result<Response> {
     let page_context = PageContext::of(request, visit).await?;
-    let (file, rules) = (visit.item(), &visit.share.rules);
+    let (file, rules, words) = (visit.item(), &visit.share.rules, request.words);
     let is_attachment = visit.lineage.get(1).is_some_and(|parent| !parent.is_folder());
     let can_download = rules.kind == Kind::Download || is_attachment;
-    let download =
-        html! { a.button.primary href=(page_context.file_path(file, "")) { (icon::DOWNLOAD) "Download" } };
-    let playing_counts =
-        html! { @if rules.max_downloads.is_some() { p.small.muted { "Playing it counts as a download." } } };
-    let next_step =
-        if can_download { "Download it to see it." } else { "Ask the sender for it in another form." };
+    let reader = |description| Reader { page_context: &page_context, description, page, can_download };
+    let no_preview = |cause: String| html! { p.notice { (cause) " " (next_step(words, can_download)) } };
+    let playing_counts = html! { @if rules.max_downloads.is_some() { p.small.muted { (words.say("reader-playing-counts")) } } };
 
     let showing = Showing::of(rules, file);
     let source = page_context.file_path(file, "?inline=true");
     let preview = match showing {
         Showing::Pictures => match request.app.describe(request.link.tenant, file).await {
-            Ok(description) => pictures(&page_context, description, page)?,
-            Err(Error::NoPreview(cause)) => html! { p.notice { "No preview: " (cause) ". " (next_step) } },
-            Err(_) => {
-                html! { p.notice.warn { "No preview can be drawn just now. Load this page again in a moment." } }
+            Ok(description) if (1..=description.pages).contains(&page) => {
+                return reader(Some(description)).respond(comments_after).await;
             }
+            Ok(_) => return Err(Rejection::NotFound("page").into()),
+            Err(Error::Unavailable(_)) => return reader(None).respond(comments_after).await,
+            Err(error @ Error::CannotShow(_)) => no_preview(words.problem(&error.into())),
+            Err(_) => html! { p.notice.warn { (words.say("reader-not-now")) } },
         },
         // Nothing is fetched, and so nothing is charged, until Play is pressed.
         Showing::Audio => {
@@ -70,20 +70,21 @@ pub async fn file(
             html! { div.stage { video controls playsinline preload="none" src=(source) {} } (playing_counts) }
         }
         Showing::Nothing if can_download => html! {},
-        Showing::Nothing if rules.hide_previews => {
-            html! { p.notice { "This link does not show the file itself." } }
-        }
-        Showing::Nothing => {
-            html! { p.notice { "No preview: only images, PDFs and text can be shown. " (next_step) } }
-        }
+        Showing::Nothing if rules.hide_previews => html! { p.notice { (words.say("reader-hidden")) } },
+        Showing::Nothing => no_preview(words.say("reader-wrong-type")),
+    };
+    let download = html! {
+        a.button.primary href=(page_context.file_path(file, "")) { (icon::DOWNLOAD) (words.say("pages-download")) }
     };
     let (about, (upload, scripts)) =
         (about::sections(&page_context, comments_after).await?, drop_box::beside_content(&page_context));
+    let sender = page_context.sender().await?;
     let main = html! {
-        main.narrow[showing == Showing::Nothing] {
+        main.narrow[!matches!(showing, Showing::Audio | Showing::Video)] {
             (page_context.trail())
             div.card {
-                (heading(icon::of(file), title(visit), subtitle(visit), can_download.then_some(download)))
+                (heading(icon::of(file), title(visit), page_context.subtitle(), can_download.then_some(download)))
+                (sender)
                 (page_context.message())
                 (page_context.limits())
             }
@@ -93,32 +94,4 @@ pub async fn file(
         }
     };
     Ok(page_context.layout().frame(title(visit), scripts, main))
-}
-
-fn pictures(
-    page_context: &PageContext,
-    Description { pages, width, height }: Description,
-    page: u32,
-) -> Result<Markup> {
-    if !(1..=pages).contains(&page) {
-        return Err(Rejection::NotFound("page").into());
-    }
-    let file = page_context.visit.item();
-    let turn_to = |page: u32| format!("{}?page={page}", page_context.item_path(file));
-    let described = match pages {
-        1 => format!("Preview of {}", file.name.as_str()),
-        _ => format!("Page {page} of {}", file.name.as_str()),
-    };
-    Ok(html! {
-        @if pages > 1 {
-            nav.pager aria-label="Pages" {
-                @if page > 1 { a.button rel="prev" href=(turn_to(page - 1)) { "Previous" } } @else { span {} }
-                span.muted { "Page " (page) " of " (pages) }
-                @if page < pages { a.button rel="next" href=(turn_to(page + 1)) { "Next" } } @else { span {} }
-            }
-        }
-        div.stage {
-            img src=(page_context.file_path(file, &format!("/preview?page={page}"))) alt=(described) width=(width) height=(height);
-        }
-    })
 }
