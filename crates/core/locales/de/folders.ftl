@@ -1,0 +1,33 @@
+# Translated from English by a language model.
+
+folders-download-all = Alles herunterladen
+folders-download-one = { $name } herunterladen
+folders-empty = Dieser Ordner ist leer. Falls Sie Dateien erwartet haben, fragen Sie den Absender.
+folders-next = Weitere Dateien anzeigen
+folders-search = Suchen
+folders-search-label = Nach Namen suchen
+folders-results = Ergebnisse für „{ $query }“
+folders-no-results = Kein Name passt. Versuchen Sie es mit weniger oder kürzeren Wörtern.
+folders-show-all = Alle Dateien anzeigen
+folders-place = In { $folder }
+folders-select-all = Alle auswählen
+folders-select-one = { $name } auswählen
+folders-selected = { $count } ausgewählt
+folders-download-selected = Auswahl herunterladen
+folders-nothing-selected = Wählen Sie zuerst mindestens eine Datei oder einen Ordner aus.
+folders-upload-private = Andere Besucher können nicht sehen, was Sie senden.
+folders-upload-public = Andere Besucher dieses Links können möglicherweise sehen, was Sie senden.
+folders-your-name = Ihr Name
+folders-sending-as = Sie senden als { $email }.
+folders-add-files = Dateien hinzufügen
+folders-attach-files = Dateien anhängen
+folders-choose = Dateien auswählen oder hier ablegen
+folders-largest = Jeweils bis zu { $size }.
+folders-types = Nur { $types }.
+folders-room = Dateien, die dieser Link noch annimmt:
+folders-send = Senden
+folders-received = Empfangen am { $time } · { $size }
+folders-not-sent = Nicht gesendet.
+folders-lost = Die Datei ist nicht angekommen. Prüfen Sie Ihre Verbindung und senden Sie sie erneut.
+folders-no-files = Dieser Ordner enthält keine Dateien.
+folders-unreadable = Ihr Browser konnte nicht alles Abgelegte lesen. Wählen Sie die Dateien stattdessen aus.

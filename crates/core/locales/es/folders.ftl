@@ -1,0 +1,33 @@
+# Translated from English by a language model.
+
+folders-download-all = Descargar todo
+folders-download-one = Descargar { $name }
+folders-empty = Esta carpeta está vacía. Si esperaba archivos, consulte al remitente.
+folders-next = Mostrar los siguientes archivos
+folders-search = Buscar
+folders-search-label = Buscar por nombre
+folders-results = Resultados de «{ $query }»
+folders-no-results = Ningún nombre coincide. Pruebe con menos palabras o con palabras más cortas.
+folders-show-all = Mostrar todos los archivos
+folders-place = En { $folder }
+folders-select-all = Seleccionar todo
+folders-select-one = Seleccionar { $name }
+folders-selected = Selección: { $count }
+folders-download-selected = Descargar la selección
+folders-nothing-selected = Marque primero al menos un archivo o una carpeta.
+folders-upload-private = Otros visitantes no pueden ver lo que usted envía.
+folders-upload-public = Otros visitantes de este enlace podrían ver lo que usted envía.
+folders-your-name = Su nombre
+folders-sending-as = Está enviando como { $email }.
+folders-add-files = Añadir archivos
+folders-attach-files = Adjuntar archivos
+folders-choose = Elija archivos o suéltelos aquí
+folders-largest = Hasta { $size } cada uno.
+folders-types = Solo { $types }.
+folders-room = Archivos que aún admite este enlace:
+folders-send = Enviar
+folders-received = Recibido el { $time } · { $size }
+folders-not-sent = No se envió.
+folders-lost = El archivo no llegó. Compruebe su conexión y vuelva a enviarlo.
+folders-no-files = Esta carpeta no contiene archivos.
+folders-unreadable = Su navegador no pudo leer todo lo que soltó. Elija los archivos en su lugar.

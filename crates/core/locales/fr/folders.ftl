@@ -1,0 +1,33 @@
+# Translated from English by a language model.
+
+folders-download-all = Tout télécharger
+folders-download-one = Télécharger { $name }
+folders-empty = Ce dossier est vide. Si vous attendiez des fichiers, contactez l’expéditeur.
+folders-next = Afficher les fichiers suivants
+folders-search = Rechercher
+folders-search-label = Rechercher par nom
+folders-results = Résultats pour « { $query } »
+folders-no-results = Aucun nom ne correspond. Essayez avec moins de mots, ou des mots plus courts.
+folders-show-all = Afficher tous les fichiers
+folders-place = Dans { $folder }
+folders-select-all = Tout sélectionner
+folders-select-one = Sélectionner { $name }
+folders-selected = Sélection : { $count }
+folders-download-selected = Télécharger la sélection
+folders-nothing-selected = Cochez d’abord au moins un fichier ou un dossier.
+folders-upload-private = Les autres visiteurs ne voient pas ce que vous envoyez.
+folders-upload-public = Les autres visiteurs de ce lien peuvent voir ce que vous envoyez.
+folders-your-name = Votre nom
+folders-sending-as = Vous envoyez en tant que { $email }.
+folders-add-files = Ajouter des fichiers
+folders-attach-files = Joindre des fichiers
+folders-choose = Choisissez des fichiers ou déposez-les ici
+folders-largest = Jusqu’à { $size } par fichier.
+folders-types = Uniquement { $types }.
+folders-room = Fichiers encore acceptés par ce lien :
+folders-send = Envoyer
+folders-received = Reçu le { $time } · { $size }
+folders-not-sent = Non envoyé.
+folders-lost = Le fichier n’est pas arrivé. Vérifiez votre connexion, puis renvoyez-le.
+folders-no-files = Ce dossier ne contient aucun fichier.
+folders-unreadable = Votre navigateur n’a pas pu lire tout ce qui a été déposé. Choisissez plutôt les fichiers.

@@ -1,0 +1,33 @@
+# Translated from English by a language model.
+
+folders-download-all = すべてダウンロード
+folders-download-one = { $name } をダウンロード
+folders-empty = このフォルダーは空です。ファイルがあるはずの場合は、送信者にお問い合わせください。
+folders-next = 次のファイルを表示
+folders-search = 検索
+folders-search-label = 名前で検索
+folders-results = 「{ $query }」の検索結果
+folders-no-results = 一致する名前はありません。語句を減らすか短くしてお試しください。
+folders-show-all = すべてのファイルを表示
+folders-place = 場所: { $folder }
+folders-select-all = すべて選択
+folders-select-one = { $name } を選択
+folders-selected = { $count } 件を選択中
+folders-download-selected = 選択項目をダウンロード
+folders-nothing-selected = 先にファイルまたはフォルダーを 1 つ以上選択してください。
+folders-upload-private = 送信した内容は他の訪問者には表示されません。
+folders-upload-public = 送信した内容は、このリンクの他の訪問者に表示される場合があります。
+folders-your-name = お名前
+folders-sending-as = { $email } として送信します。
+folders-add-files = ファイルを追加
+folders-attach-files = ファイルを添付
+folders-choose = ファイルを選択するか、ここにドロップしてください
+folders-largest = 1 ファイルあたり { $size } まで。
+folders-types = { $types } のみ。
+folders-room = このリンクで送信できる残りのファイル数:
+folders-send = 送信
+folders-received = { $time } に受信 · { $size }
+folders-not-sent = 送信されませんでした。
+folders-lost = ファイルが届きませんでした。接続を確認して、もう一度送信してください。
+folders-no-files = このフォルダーにはファイルがありません。
+folders-unreadable = ドロップされた項目の一部をブラウザーで読み取れませんでした。ファイルを選択してください。

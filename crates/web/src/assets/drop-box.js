@@ -14,6 +14,7 @@ const zone = /** @type {HTMLElement} */ (form.querySelector(".drop-zone"));
 const receipts = /** @type {HTMLElement} */ (document.getElementById("receipts"));
 const pattern = /** @type {HTMLTemplateElement} */ (document.getElementById("receipt"));
 const room = document.getElementById("room");
+const { notSent, lost, noFiles = "", unreadable = "" } = form.dataset;
 
 let queue = Promise.resolve();
 let waiting = 0;
@@ -46,7 +47,7 @@ function send({ file, path }, progress) {
     request.upload.onprogress = ({ loaded, total }) => (progress.value = total ? loaded / total : 0);
     request.onloadend = () => {
       if (request.status === 201) resolve(request.response.files[0]);
-      else reject(new Error(request.response?.detail ?? "It did not arrive. Check your connection, and send it again."));
+      else reject(new Error(request.response?.message ?? request.response?.detail ?? lost));
     };
     const body = new FormData();
     body.append("file", file, path.length <= LONGEST_NAME ? path : file.name);
@@ -76,7 +77,7 @@ function addRow(name) {
     },
     /** @param {string} cause */
     refused(cause) {
-      part(".outcome").textContent = `Not sent. ${cause}`;
+      part(".outcome").textContent = `${notSent} ${cause}`;
       part(".outcome").classList.add("failed");
       part(".emblem.refused").hidden = false;
       progress.remove();
@@ -108,9 +109,9 @@ async function enqueueDropped(transfer) {
     const files = (await droppedFiles(transfer)).filter(({ path }) => !CLUTTER.test(path));
     files.sort((one, other) => one.path.localeCompare(other.path, undefined, { numeric: true })).forEach(enqueue);
     const empty = names.filter((name) => !files.some(({ path }) => `${path}/`.startsWith(`${name}/`)));
-    for (const name of empty) addRow(name).refused("This folder has no files in it.");
+    for (const name of empty) addRow(name).refused(noFiles);
   } catch {
-    for (const name of names) addRow(name).refused("Your browser could not read all that was dropped. Choose the files instead.");
+    for (const name of names) addRow(name).refused(unreadable);
   }
 }
 

@@ -1,15 +1,12 @@
-//! What is behind the gate: listings, bytes, zips and pictures.
+//! What is behind the gate: listings, bytes and zips.
 
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
-use events::Rejection;
 use events::access::{AccessChannel, Reason};
 use events::share::{Delivery, Kind};
 use projections::Paging;
-use render::{Filter, Format, Variant};
 use serde::Deserialize;
 use sharelog_core::app::access::download::Fetch;
-use sharelog_core::app::access::preview::{Look, Quality};
 use sharelog_core::app::access::visit::Visit;
 use sharelog_core::http::download::{self, Disposition};
 use sharelog_core::http::extract::{MAX_LIMIT, Paged, Query};
@@ -18,9 +15,8 @@ use utoipa::IntoParams;
 
 use super::json::ContentsOut;
 use super::link_request::LinkRequest;
+use super::pages::folder::ROWS_ON_A_PAGE;
 use super::{json, pages};
-
-const ROWS_ON_A_PAGE: usize = 200;
 
 /// The link's own target, for a visitor who is in.
 pub async fn show(request: &LinkRequest, visit: &Visit) -> Result<Response> {
@@ -108,55 +104,4 @@ fn ask_for_password(request: &LinkRequest, error: Error) -> Result<Response> {
     }
     let challenge = r#"Basic realm="This link's password, with any user name", charset="UTF-8""#;
     Ok(([(header::WWW_AUTHENTICATE, HeaderValue::from_static(challenge))], error).into_response())
-}
-
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct PreviewQuery {
-    /// Counts from 1.
-    page: Option<u32>,
-    /// In pixels.
-    width: Option<u32>,
-    /// In pixels.
-    height: Option<u32>,
-    /// Fills the width and the height, and cuts off the rest.
-    #[serde(default)]
-    #[param(required = false)]
-    crop: bool,
-    /// Such as `jpeg`, `png` or `webp`. `auto` takes the one that needs the fewest bytes.
-    format: Option<String>,
-    /// The resolution of a document's page, before it is scaled to fit. 144 by default, and at most 576.
-    dpi: Option<u32>,
-    /// Such as `grayscale` or `sepia`.
-    #[param(value_type = Option<String>)]
-    filter: Option<Filter>,
-}
-
-/// A page of a file, as a picture
-#[utoipa::path(get, path = "/s/{token}/files/{id}/preview", operation_id = "preview_file", params(PreviewQuery),
-    responses((status = 200, content(("image/*")), description = "The picture, with the link's watermark if it has one.")))]
-pub async fn preview(request: LinkRequest, Query(query): Query<PreviewQuery>) -> Result<Response> {
-    let PreviewQuery { page, width, height, crop, format, dpi, filter } = query;
-    let compact = format.as_ref().is_some_and(|format| format.trim().eq_ignore_ascii_case("auto"));
-    let format = format.filter(|_| !compact).map(|format| format.parse::<Format>()).transpose();
-    let format = format.map_err(|unknown| Rejection::invalid("format", format!("{unknown}, or auto")))?;
-    let look = Look::Page(page.unwrap_or(1), Variant { width, height, crop, format, filter });
-    picture(&request, look, Quality { dpi: dpi.filter(|&dpi| dpi > 0), compact }).await
-}
-
-/// A small picture of a file
-#[utoipa::path(get, path = "/s/{token}/files/{id}/thumbnail", operation_id = "file_thumbnail",
-    responses((status = 200, content(("image/*")), description = "The picture.")))]
-pub async fn thumbnail(request: LinkRequest) -> Result<Response> {
-    picture(&request, Look::Thumbnail, Quality::default()).await
-}
-
-async fn picture(request: &LinkRequest, look: Look, quality: Quality) -> Result<Response> {
-    let picture = request.app.preview_in(quality, &request.link, &request.client, request.item, look).await?;
-    let headers = [
-        (header::CONTENT_TYPE, picture.content_type),
-        (header::CACHE_CONTROL, "no-store"),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    ];
-    Ok((headers, picture.bytes).into_response())
 }

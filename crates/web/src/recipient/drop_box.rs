@@ -73,11 +73,12 @@ async fn take_files(request: &mut LinkRequest, mut form: Multipart, received: &m
 
 /// Where a link demands nothing, sending a file is the press that opens it.
 async fn enter(request: &mut LinkRequest) -> Result<()> {
-    use Reason::{EmailRequired, PasswordRequired, TermsRequired};
+    use Reason::{EmailRequired, NameRequired, PasswordRequired, TermsRequired};
     match request.app.open_link(&request.link, &request.client, Opening::default()).await {
-        Err(Error::Refused { reason: PasswordRequired | EmailRequired | TermsRequired, .. }) => {
-            Err(Reason::SessionRequired.into())
-        }
+        Err(Error::Refused {
+            reason: PasswordRequired | EmailRequired | NameRequired | TermsRequired,
+            ..
+        }) => Err(Reason::SessionRequired.into()),
         opened => opened.map(|visit| request.join(&visit)),
     }
 }

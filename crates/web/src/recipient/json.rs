@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Response};
 use chrono::{DateTime, Utc};
 use events::access::Grant;
 use events::files::item::Item;
-use events::share::{Kind, Origin, Rules};
+use events::share::{Kind, Origin, Rules, Target};
 use events::{Digest, ItemId};
 use projections::Page;
 use serde::Serialize;
@@ -55,6 +55,8 @@ pub struct LandingOut {
 struct RequiresOut {
     password: bool,
     email: bool,
+    /// The name of whoever is sending files.
+    name: bool,
     /// The email address must be proved by a mailed code.
     code: bool,
 }
@@ -74,7 +76,8 @@ pub fn landing(request: &LinkRequest, visit: &Visit, code_failed: bool) -> Respo
         expires_at: share.expires_at,
         requires: RequiresOut {
             password: share.password.is_some(),
-            email: rules.asks_email(),
+            email: rules.needs_email(),
+            name: rules.ask_sender,
             code: rules.require_email,
         },
         terms: rules.terms.as_ref().map(|terms| TermsOut { text: terms.text.clone(), sha256: terms.sha256 }),
@@ -102,6 +105,8 @@ pub struct ContentsOut {
     next_url: Option<String>,
     /// For a folder that may be downloaded.
     zip_url: Option<String>,
+    /// For a link to a folder. It takes `q`.
+    search_url: Option<String>,
     /// For a link that takes files.
     upload: Option<UploadRulesOut>,
     /// The bearer token for the link's other routes.
@@ -161,6 +166,8 @@ pub fn contents(request: &LinkRequest, visit: &Visit, items: Option<&Page<Item>>
         next_url: next.map(|next| request.url(format_args!("/items/{}?cursor={next}", here.id))),
         zip_url: (here.is_folder() && rules.kind == Kind::Download)
             .then(|| request.url(format_args!("/zip/{}", here.id))),
+        search_url: (rules.kind != Kind::Upload && matches!(visit.share.target, Target::Folder(_)))
+            .then(|| request.url("/search")),
         upload: rules.takes_files().then(|| UploadRulesOut {
             url: request.url("/files"),
             max_file_size: rules.max_file_size,
@@ -212,7 +219,7 @@ pub async fn receipts(request: &LinkRequest, received: &[Item]) -> Result<Respon
         size: file.blob.as_ref().map(|blob| blob.size),
         sha256: file.blob.as_ref().map(|blob| blob.sha256),
         received_at: file.created_at,
-        summary: pages::receipt(file, zone),
+        summary: pages::receipt(request.words, file, zone),
     };
     Ok(respond(ReceivedOut { files: received.iter().map(receipt).collect() }))
 }

@@ -8,9 +8,10 @@ use events::share::Kind;
 use maud::{Markup, html};
 use sharelog_core::app::access::visit::Visit;
 use sharelog_core::http::problem::Problem;
-use sharelog_core::{Error, Result, format};
+use sharelog_core::words::Words;
+use sharelog_core::{Error, Result};
 
-use super::{PageContext, alert, heading, title};
+use super::{PageContext, heading, title};
 use crate::icon;
 use crate::recipient::link_request::LinkRequest;
 
@@ -21,15 +22,22 @@ pub async fn drop_box(
     problem: Option<&Problem>,
 ) -> Result<Response> {
     let page_context = PageContext::of(request, visit).await?;
+    let words = request.words;
     let who_sees = match visit.share.rules.kind {
-        Kind::Upload => "Other visitors cannot see what you send.",
-        Kind::Download | Kind::View => "Other visitors of this link may see what you send.",
+        Kind::Upload => "folders-upload-private",
+        Kind::Download | Kind::View => "folders-upload-public",
     };
+    let sender = visit.email.as_ref().filter(|_| visit.share.rules.ask_sender);
+    let asker = page_context.sender().await?;
     let main = html! {
         main.narrow { div.card {
-            (heading(icon::UPLOAD, title(visit), html! { (who_sees) }, None))
+            (heading(icon::UPLOAD, title(visit), html! { (words.say(who_sees)) }, None))
+            (asker)
             (page_context.message())
-            (alert(problem))
+            (page_context.alert(problem))
+            @if let Some(email) = sender {
+                p.small { (words.fill("folders-sending-as", &[("email", email.as_str().into())])) }
+            }
             (form_and_receipts(&page_context, received))
             (page_context.limits())
         } }
@@ -42,7 +50,9 @@ pub(super) fn beside_content(page_context: &PageContext) -> (Markup, &'static [&
     if !page_context.visit.share.rules.allow_upload || page_context.visit.lineage.len() > 1 {
         return (html! {}, &[]);
     }
-    let what = if page_context.visit.item().is_folder() { "Add files" } else { "Attach files" };
+    let what =
+        if page_context.visit.item().is_folder() { "folders-add-files" } else { "folders-attach-files" };
+    let what = page_context.request.words.say(what);
     (html! { section.card { h2 { (what) } (form_and_receipts(page_context, &[])) } }, &["drop-box.js"])
 }
 
@@ -55,7 +65,7 @@ fn form_and_receipts(page_context: &PageContext, received: &[Item]) -> Markup {
                     div.emblem { (icon::CHECK) }
                     div.words {
                         bdi { (file.name.as_str()) }
-                        p.small { (receipt(file, page_context.tenant.timezone)) }
+                        p.small { (receipt(page_context.request.words, file, page_context.tenant.timezone)) }
                         @if let Some(blob) = &file.blob { code.muted { "SHA-256 " (blob.sha256) } }
                     }
                 }
@@ -72,26 +82,28 @@ fn form_and_receipts(page_context: &PageContext, received: &[Item]) -> Markup {
 }
 
 fn form(page_context: &PageContext) -> Markup {
-    let rules = &page_context.visit.share.rules;
+    let (rules, words) = (&page_context.visit.share.rules, page_context.request.words);
     let endings: Vec<_> = rules.allowed_extensions.iter().map(|extension| format!(".{extension}")).collect();
     let limits = [
-        rules.max_file_size.map(|max| format!("Up to {} each.", format::size(max))),
-        (!endings.is_empty()).then(|| format!("Only {}.", endings.join(", "))),
+        rules.max_file_size.map(|max| words.fill("folders-largest", &[("size", words.size(max).into())])),
+        (!endings.is_empty()).then(|| words.fill("folders-types", &[("types", endings.join(", ").into())])),
     ];
-    let told = |reason: Reason| Problem::from(Error::from(reason)).detail;
+    let told = |reason: Reason| words.problem(&Problem::from(Error::from(reason)));
     html! {
         form #drop-box method="post" enctype="multipart/form-data" action=(page_context.request.path("/files"))
             data-max-size=[rules.max_file_size] data-too-large=(told(Reason::FileTooLarge))
-            data-wrong-type=(told(Reason::FileTypeDenied)) {
+            data-wrong-type=(told(Reason::FileTypeDenied)) data-not-sent=(words.say("folders-not-sent"))
+            data-lost=(words.say("folders-lost")) data-no-files=(words.say("folders-no-files"))
+            data-unreadable=(words.say("folders-unreadable")) {
             label.drop-zone {
-                strong { "Choose files, or drop them here" }
+                strong { (words.say("folders-choose")) }
                 span.small.muted { (limits.into_iter().flatten().collect::<Vec<_>>().join(" ")) }
                 @if let Some(left) = uploads_left(page_context.visit) {
-                    span.small.muted { "Files that this link still takes: " span #room { (left) } }
+                    span.small.muted { (words.say("folders-room")) " " span #room { (left) } }
                 }
                 input type="file" name="file" multiple required accept=[(!endings.is_empty()).then(|| endings.join(","))];
             }
-            div.actions { button.button.primary { (icon::UPLOAD) "Send" } }
+            div.actions { button.button.primary { (icon::UPLOAD) (words.say("folders-send")) } }
         }
     }
 }
@@ -100,7 +112,10 @@ pub fn uploads_left(visit: &Visit) -> Option<u64> {
     visit.share.rules.left(Reason::UploadLimitReached, &visit.usage)
 }
 
-pub fn receipt(file: &Item, zone: Tz) -> String {
-    let size = format::size(file.blob.as_ref().map_or(0, |blob| blob.size));
-    format!("Received {} · {size}", format::time(file.created_at, zone))
+pub fn receipt(words: Words, file: &Item, zone: Tz) -> String {
+    let size = words.size(file.blob.as_ref().map_or(0, |blob| blob.size));
+    words.fill(
+        "folders-received",
+        &[("time", words.time(file.created_at, zone).into()), ("size", size.into())],
+    )
 }
