@@ -49,6 +49,8 @@ ids! {
     BlobId,
     CommentId,
     ShareId,
+    /// A visitor's request that a link be opened again.
+    AccessRequestId,
     /// A legal hold.
     HoldId,
     /// An access session.

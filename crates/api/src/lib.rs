@@ -32,7 +32,7 @@ use utoipa_axum::router::OpenApiRouter;
 use self::access::reports;
 use self::files::{collections, contents, details, folders, numbers, trash, uploads};
 use self::identity::{account, sign_in, sso, users};
-use self::share::{list, notices, shares};
+use self::share::{access_requests, list, notices, shares};
 use self::tenant::webhooks;
 
 type Routes = OpenApiRouter<Arc<App>>;
@@ -58,6 +58,7 @@ fn routes() -> Routes {
         .merge(list::routes())
         .merge(reports::routes())
         .merge(notices::routes())
+        .merge(access_requests::routes())
         .merge(webhooks::routes())
 }
 

@@ -1,5 +1,6 @@
 //! A link, its rules, and the commands that change them.
 
+pub mod access_request;
 mod commands;
 mod extras;
 mod fields;
@@ -9,6 +10,7 @@ mod origin;
 mod rules;
 #[cfg(test)]
 mod tests;
+mod warning;
 
 use serde::{Deserialize, Serialize};
 
@@ -164,11 +166,11 @@ impl Share {
     /// Whether a URL that stands for an access session works from another IP address. It would be an open
     /// link, and where the session has an email address, its holder would pass for that person.
     pub fn lets_urls_travel(&self, policy: &Policy) -> bool {
-        policy.allows_open_links() && !self.rules.asks_email()
+        policy.allows_open_links() && !self.rules.needs_email()
     }
 
     pub fn demands_nothing(&self) -> bool {
-        !self.is_locked() && self.rules.terms.is_none()
+        !self.is_locked() && self.rules.terms.is_none() && !self.rules.ask_sender
     }
 
     pub fn allows_email(&self, email: &Email) -> bool {

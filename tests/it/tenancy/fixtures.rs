@@ -81,6 +81,14 @@ impl<'a> Workshop<'a> {
                 until("the link is mailed", async || owner.list(&notices).await.iter().any(is_sent)).await;
                 id
             }
+            "request" => {
+                let share = owner.share_file("a.txt", "a", json!({ "max_views": 1 })).await;
+                let visitor = owner.at(&format!("2001:db8:{}::1", self.serial));
+                visitor.open(&share, json!({})).await.expect(200);
+                let request = json!({ "email": "a@example.com", "message": SECRET_WORD });
+                visitor.post(&format!("{}/ask", share.url), request).await.expect(202);
+                text(&owner.list(&format!("{}/access-requests", share.path)).await[0]["id"])
+            }
             "hold" => self.post(admin, "/v1/audit/holds", json!({ "share_id": "<share>" })).await,
             "webhook" => {
                 let fields = json!({ "url": "$hook", "events": ["folder.created"] });

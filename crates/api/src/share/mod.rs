@@ -1,5 +1,6 @@
 //! Links and their rules.
 
+pub(crate) mod access_requests;
 pub(crate) mod list;
 pub(crate) mod notices;
 mod sent_back;

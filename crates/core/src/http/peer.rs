@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::anyhow;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, header};
+use axum::http::{Extensions, HeaderMap, header};
 use events::access::{AccessChannel, Visitor};
 use events::{Caller, ItemId, input};
 use ipnet::IpNet;
@@ -32,6 +32,15 @@ pub struct Peer {
 }
 
 impl Peer {
+    pub fn of(app: &App, extensions: &Extensions, headers: &HeaderMap) -> Result<Self> {
+        let connection: &Connection =
+            extensions.get().ok_or_else(|| Error::internal(anyhow!("no connection")))?;
+        let ip = client_address(connection.ip, headers, &app.settings.trusted_proxies.0);
+        let user_agent =
+            headers.get(header::USER_AGENT).map(|value| text(value.as_bytes())).unwrap_or_default();
+        Ok(Self { visitor: Visitor::new(ip, &user_agent), hang_up: connection.hang_up.clone() })
+    }
+
     pub fn remote(&self) -> Remote {
         Remote { visitor: Some(self.visitor.clone()), hang_up: self.hang_up.clone() }
     }
@@ -58,12 +67,7 @@ impl FromRequestParts<Arc<App>> for Peer {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
-        let connection: &Connection =
-            parts.extensions.get().ok_or_else(|| Error::internal(anyhow!("no connection")))?;
-        let ip = client_address(connection.ip, &parts.headers, &app.settings.trusted_proxies.0);
-        let user_agent =
-            parts.headers.get(header::USER_AGENT).map(|value| text(value.as_bytes())).unwrap_or_default();
-        Ok(Self { visitor: Visitor::new(ip, &user_agent), hang_up: connection.hang_up.clone() })
+        Self::of(app, &parts.extensions, &parts.headers)
     }
 }
 

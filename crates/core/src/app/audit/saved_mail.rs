@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use events::{Tag, TenantId};
+use events::{EventType, Tag, TenantId};
 use mail_parser::MessageParser;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
@@ -43,16 +43,22 @@ impl Sources {
             streams.push(share_id.0);
         }
         let (mut rows, mut seen) = (read::numbered(db, delivery.tenant, &seqs).await?, HashSet::new());
-        // Those events name links and files, and the links name what they share.
+        let mut types = Tag::RepeatsText.type_names();
+        types.extend([EventType::UserCreated, EventType::UserNameSet].map(EventType::name));
+        // The answer to a request for access goes to the address in the request.
+        let requests: Vec<_> =
+            rows.iter().filter_map(|row| row.stored.body().ok()?.data["requested"].as_i64()).collect();
+        if !requests.is_empty() {
+            rows.extend(read::numbered(db, delivery.tenant, &requests).await?);
+        }
+        // Those events name links and files, and the links name their owner and what they share.
         for _ in 0..2 {
             for row in &rows {
                 streams
                     .extend(bloom_index::ids_in(&row.stored.body).filter_map(|id| id.parse::<Uuid>().ok()));
             }
             streams.retain(|stream| seen.insert(*stream));
-            rows.extend(
-                read::in_streams(db, delivery.tenant, &streams, &Tag::RepeatsText.type_names()).await?,
-            );
+            rows.extend(read::in_streams(db, delivery.tenant, &streams, &types).await?);
         }
         Ok(Self(rows))
     }
@@ -62,8 +68,9 @@ impl Sources {
         let mut note = Note { tenant: delivery.tenant, items: Vec::new() };
         for row in &self.0 {
             for (index, value) in row.stored.personal_values()?.iter().enumerate() {
-                let mut texts =
-                    [value, &value["email"], &value["ip"]].into_iter().filter_map(|text| text.as_str());
+                let mut texts = [value, &value["email"], &value["name"], &value["ip"]]
+                    .into_iter()
+                    .filter_map(|text| text.as_str());
                 if texts.any(|text| !text.is_empty() && shown.contains(text)) {
                     note.items.push((row.seq, index));
                 }

@@ -1,5 +1,6 @@
 //! Links: making them, finding them, and seeing what became of one.
 
+mod access_requests;
 mod activity;
 mod detail;
 mod editor;
@@ -7,6 +8,7 @@ mod fields;
 mod link;
 mod list;
 mod mail;
+mod reading;
 mod revoke;
 pub mod summary;
 pub mod topics;
@@ -28,4 +30,6 @@ pub fn routes() -> Router {
         .route("/console/shares/{id}/history", get(activity::all_history))
         .route("/console/shares/{id}/mail", get(mail::show_all))
         .route("/console/shares/{id}/resend", post(mail::resend))
+        .route("/console/shares/{id}/requests", get(access_requests::show_all))
+        .route("/console/access-requests/{id}", get(access_requests::show).post(access_requests::answer))
 }
