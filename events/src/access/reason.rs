@@ -34,6 +34,7 @@ reasons! {
     TooManyGuesses = "too_many_guesses",
     EmailRequired = "email_required",
     EmailDenied = "email_denied",
+    NameRequired = "name_required",
     CodeIncorrect = "code_incorrect",
     CodeExpired = "code_expired",
     TooManyCodes = "too_many_codes",

@@ -8,6 +8,7 @@ pub struct Visitor {
     /// `None` once erased.
     pub ip: Option<String>,
     email: Option<String>,
+    name: Option<String>,
     #[serde(default)]
     identity: Identity,
     recipient: Option<String>,
@@ -16,6 +17,13 @@ pub struct Visitor {
 impl Visitor {
     /// How well they are known comes first, so that it survives when a table cuts the text short.
     pub fn who(&self) -> String {
+        match &self.name {
+            Some(name) => format!("{}, who gave the name {name}", self.known_as()),
+            None => self.known_as(),
+        }
+    }
+
+    fn known_as(&self) -> String {
         let mailed_to = self.recipient.as_deref();
         let who = match (self.identity, &self.email) {
             _ if self.ip.is_none() => return "erased".to_owned(),

@@ -166,3 +166,52 @@ async fn retention_removes_the_saved_mail_that_shows_a_visitor() {
     until("retention reaches the notice", async || naming(&server, "203.0.113.8") == 0).await;
     assert_eq!(naming(&server, "kim@example.org"), 1);
 }
+
+#[tokio::test]
+async fn who_sent_a_file_or_asked_for_access_is_shown_to_the_owner_until_they_are_erased() {
+    let server = Server::start_with(&[("SMTP_URL", "")]).await;
+    let (owner, pat, early) =
+        (server.tenant("acme").await, server.visitor().at("203.0.113.7"), server.visitor());
+    let folder = owner.folder("Inbox", None).await;
+    let misplaced = owner.post("/v1/shares", json!({ "folder_id": folder, "ask_sender": true })).await;
+    assert_eq!(misplaced.expect(422).json()["field"], "ask_sender");
+    let rules =
+        json!({ "folder_id": folder, "kind": "upload", "max_files": 1, "notify": { "upload": true } });
+    let share = owner.share(rules).await;
+    early.open(&share, json!({})).await.expect(200);
+    owner.change(&share, json!({ "ask_sender": true })).await;
+
+    let files = format!("{}/files", share.url);
+    early.post_file(&files, "a.txt", "a").await.expect_code(401, "session_required");
+    pat.open(&share, json!({ "name": "Pat Quill" })).await.expect_code(401, "email_required");
+    pat.open(&share, json!({ "email": "pat@example.org", "name": " " }))
+        .await
+        .expect_code(401, "name_required");
+    pat.open(&share, json!({ "email": "pat@example.org", "name": "Pat Quill" })).await.expect(200);
+    pat.post_file(&files, "a.txt", "a").await.expect(201);
+    let listed = format!("/v1/files?folder_id={folder}");
+    let sent_by = json!({ "name": "Pat Quill", "email": "pat@example.org", "email_verified": false });
+    assert_eq!(owner.list(&listed).await[0]["sent_by"], sent_by);
+    let session = &owner.sessions(&share).await[0];
+    assert_eq!(json!([session["name"], session["identity"]]), json!(["Pat Quill", "typed"]));
+
+    let request = json!({ "email": "pat@example.org", "message": "Quill again, with one more." });
+    pat.post(&format!("{}/ask", share.url), request).await.expect(202);
+    until("the owner's mails are saved", async || naming(&server, "Quill") == 2).await;
+    let requests = format!("{}/access-requests", share.path);
+    let decline =
+        format!("/v1/access-requests/{}/decline", owner.list(&requests).await[0]["id"].as_str().unwrap());
+    owner.post(&decline, json!({ "tell": true })).await.expect(200);
+    until("the answer is saved", async || naming(&server, "was declined") == 1).await;
+
+    erase(&owner, "pat@example.org").await;
+    assert_eq!(saved_mail(&server), [""; 0]);
+    let kept = dump(&server);
+    assert!(["quill", "pat@example.org", "203.0.113.7"].iter().all(|trace| !kept.contains(trace)));
+    let request = &owner.list(&requests).await[0];
+    assert_eq!(
+        json!([request["status"], request["email"], request["message"]]),
+        json!(["declined", null, null])
+    );
+    assert!(owner.list(&listed).await[0].get("sent_by").is_none());
+}

@@ -11,6 +11,7 @@ use projections::files::items::Filter;
 use serde::{Deserialize, Serialize};
 use sharelog_core::Result;
 use sharelog_core::app::access::download::Fetch;
+use sharelog_core::app::audit::uploaders::SentBy;
 use sharelog_core::app::files::changes::Move;
 use sharelog_core::app::files::lookup::ItemKind;
 use sharelog_core::app::files::search::{FileSearch, FoundFile};
@@ -59,6 +60,9 @@ pub struct FileOut {
     /// Only in the results of a search: where the file is, such as `/Clients/Acme/offer.pdf`.
     #[serde(skip_serializing_if = "Option::is_none")]
     path: Option<String>,
+    /// Who sent it through a link with `ask_sender`. Only the file's owner is shown this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sent_by: Option<SentBy>,
     owner_id: UserId,
     created_at: DateTime<Utc>,
     modified_at: DateTime<Utc>,
@@ -83,6 +87,7 @@ impl FileOut {
             metadata: item.details.metadata(),
             folder_id: parent_id,
             path: None,
+            sent_by: None,
             owner_id,
             created_at,
             modified_at,
@@ -143,13 +148,19 @@ async fn list_files(
         return Ok(List::page(app.search_files(&caller, wanted, paging).await?.try_map(with_path)?));
     }
     let filter = Filter { parent: query.folder_id, name: query.name, is_file: Some(true), owner: None };
-    Ok(List::page(app.items(&caller, filter, paging).await?.try_map(FileOut::of)?))
+    let page = app.items(&caller, filter, paging).await?;
+    let mut senders = app.senders_of(&caller, &page.rows).await?;
+    let with_sender =
+        |file| FileOut::of(file).map(|file| FileOut { sent_by: senders.remove(&file.id), ..file });
+    Ok(List::page(page.try_map(with_sender)?))
 }
 
 /// A file's details
 #[utoipa::path(get, path = "/v1/files/{id}", tag = "files", responses((status = 200, body = FileOut)))]
 async fn get_file(app: AppState, Auth(caller): Auth, Path(id): Path<ItemId>) -> Result<Json<FileOut>> {
-    FileOut::of(app.item(&caller, id, ItemKind::File).await?).map(Json)
+    let file = app.item(&caller, id, ItemKind::File).await?;
+    let sent_by = app.senders_of(&caller, std::slice::from_ref(&file)).await?.remove(&id);
+    Ok(Json(FileOut { sent_by, ..FileOut::of(file)? }))
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -55,6 +55,9 @@ pub fn told(reason: Reason) -> Told {
             "This link was not shared with that address",
             "Try another address of yours, or ask the sender to add it.",
         ),
+        NameRequired => {
+            (401, "This link needs your name", "Enter it, so that it is clear who the files are from.")
+        }
         CodeIncorrect => (401, "That code is not right", "Check the newest mail, and try again."),
         CodeExpired => {
             (401, "That code no longer works", "It is too old, or was tried too often. Ask for a new one.")

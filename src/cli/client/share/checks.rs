@@ -4,7 +4,7 @@ use anyhow::{Context, anyhow, ensure};
 use chrono_tz::Tz;
 use events::identity::user::NoticePreferences;
 use events::input::{self, TextList};
-use events::share::{self, Origin, Proposal, ShareFields, Target};
+use events::share::{self, Kind, Origin, Proposal, ShareFields, Target};
 use events::tenant::policy::Policy;
 use events::{ItemId, Rejection};
 use indicatif::HumanBytes;
@@ -31,6 +31,9 @@ pub async fn check(api: &Api, tree: &Tree, fields: &ShareFields, to: &[String]) 
     let (zone, policy, quota) =
         tokio::try_join!(api.zone(), api.get::<Policy>("/v1/policy"), api.get::<Quota>("/v1/quota"))?;
     let links = check_links(tree, fields, to, &policy, zone).map_err(|rejection| match rejection {
+        Rejection::Invalid { .. } if fields.kind == Some(Kind::Upload) && !tree.is_folder() => {
+            anyhow!("--drop-box: an upload link needs a folder to put files in")
+        }
         Rejection::Invalid { field, cause } => anyhow!("{}: {cause}", flag_for(&field)),
         other => other.into(),
     })?;

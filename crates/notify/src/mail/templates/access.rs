@@ -74,6 +74,7 @@ impl<'a> Accounts<'a> {
             (None, None) => ("Someone".to_owned(), None),
         };
         let detail = [
+            visitor.and_then(|visitor| visitor.name.as_ref()).map(|name| format!("Gave the name {name}")),
             Some(self.context.time(recorded.at)),
             ip,
             visitor.and_then(|visitor| device(&visitor.user_agent)),

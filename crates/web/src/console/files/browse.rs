@@ -6,6 +6,7 @@ use events::files::scan::Quarantine;
 use events::{ItemId, Scope};
 use maud::{Markup, html};
 use projections::files::items::Filter;
+use sharelog_core::app::audit::uploaders::SentBy;
 use sharelog_core::app::files::lookup::ItemKind;
 use sharelog_core::http::extract::Paged;
 use sharelog_core::{Result, format};
@@ -20,6 +21,7 @@ pub async fn show(console: ConsoleContext, Paged(paging): Paged, query: Form) ->
     let page =
         console.app.items(&console.caller, Filter { parent: folder, ..Filter::default() }, paging).await?;
     let names = console.names(page.rows.iter().map(|item| item.owner_id).collect()).await?;
+    let senders = console.app.senders_of(&console.caller, &page.rows).await?;
     let trail = trail(&console, folder).await?;
     let title = trail.last().map_or("Files", |folder| folder.name.as_str());
     let may_write = console.may(Scope::FilesWrite);
@@ -49,7 +51,7 @@ pub async fn show(console: ConsoleContext, Paged(paging): Paged, query: Form) ->
         div.card #listing data-live {
             @if !page.rows.is_empty() {
                 (ui::table(&[&["Name"], owner, &["#Size", "Changed", "_Actions"]].concat(), html! {
-                    @for item in &page.rows { (row(&console, item, &names)) }
+                    @for item in &page.rows { (row(&console, item, &names, senders.get(&item.id))) }
                 }))
             } @else if may_write {
                 (ui::empty(
@@ -81,7 +83,7 @@ async fn trail(console: &ConsoleContext, mut folder: Option<ItemId>) -> Result<V
     Ok(trail)
 }
 
-fn row(console: &ConsoleContext, item: &Item, names: &Names) -> Markup {
+fn row(console: &ConsoleContext, item: &Item, names: &Names, sent_by: Option<&SentBy>) -> Markup {
     let (id, name) = (item.id, item.name.as_str());
     let route = if item.is_folder() { folder_route(Some(id)) } else { format!("/files/{id}/download") };
     html! {
@@ -90,7 +92,9 @@ fn row(console: &ConsoleContext, item: &Item, names: &Names) -> Markup {
                 div.named {
                     (icons::of(item))
                     @if let Some(state) = quarantine(console, item) {
-                        div { bdi { (name) } " " (state) }
+                        div { bdi { (name) } " " (state) (sender(sent_by)) }
+                    } @else if sent_by.is_some() {
+                        div { a href=(console.href(route)) { bdi { (name) } } (sender(sent_by)) }
                     } @else {
                         a href=(console.href(route)) { bdi { (name) } }
                     }
@@ -116,6 +120,17 @@ fn row(console: &ConsoleContext, item: &Item, names: &Names) -> Markup {
                         (console.tool(format_args!("/files/{id}/delete"), icons::TRASH, "Delete", name))
                     }
                 }
+            }
+        }
+    }
+}
+
+fn sender(sent_by: Option<&SentBy>) -> Markup {
+    html! {
+        @if let Some(SentBy { name, email, email_verified }) = sent_by {
+            span.hint {
+                "From " bdi { (name) } ", " bdi { (email) }
+                @if *email_verified { " (address verified)" } @else { " (unverified)" }
             }
         }
     }
