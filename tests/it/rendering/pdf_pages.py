@@ -27,7 +27,11 @@ class Child:
     """The process that draws, spoken to as the server does."""
 
     def __init__(self, program, file):
-        self.process = subprocess.Popen([program, "render"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        # Without this, the allocator reserves more address space than the child may have.
+        environment = {"MIMALLOC_ARENA_RESERVE": "64MiB"}
+        self.process = subprocess.Popen(
+            [program, "render"], env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
         self.send({"Document": {"medium": "pdf", "size": len(file)}}, file)
 
     def send(self, header, body=b""):
