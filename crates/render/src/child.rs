@@ -1,18 +1,22 @@
 //! The process that holds one file, in a sandbox, and answers questions about it.
 
 use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use crate::document::Document;
+use crate::outline::Layout;
 use crate::protocol::{self, Checked, Job, Opening, Reply, Task};
 use crate::sandbox::{self, Purpose};
+use crate::words::Passage;
 use crate::{Convertible, Failure, Medium, convert, formats, picture};
 
 /// A task that goes through all pages stops after this, so that other tasks get their turn.
 const SLICE: Duration = Duration::from_secs(1);
+const SLICE_WORDS: usize = 20_000;
 
 #[derive(Deserialize)]
 #[serde(untagged)]
@@ -39,7 +43,13 @@ fn serve(input: &mut impl BufRead) -> io::Result<()> {
     input.read_line(&mut line)?;
     match serde_json::from_str(&line).map_err(|_| io::Error::other("standard input holds no job"))? {
         FirstLine::Opening(Opening::Document { medium, size }) => serve_document(input, medium, size),
-        FirstLine::Opening(Opening::Conversion { from, size }) => serve_conversion(input, from, size),
+        FirstLine::Opening(Opening::Conversion { from, program, size }) => {
+            serve_conversion(input, from, &program, size)
+        }
+        FirstLine::Opening(Opening::Stamping { watermark, size }) => {
+            sandbox::enter(Purpose::Drawing)?;
+            reply(crate::stamp::stamp(read_file(input, size)?, &watermark))
+        }
         FirstLine::Opening(Opening::Probe) => reply(json(sandbox::enter(Purpose::Drawing)?)),
         FirstLine::Job(job) => {
             sandbox::enter(Purpose::Drawing)?;
@@ -60,13 +70,17 @@ fn serve_document(input: &mut impl BufRead, medium: Medium, size: u64) -> io::Re
     Ok(())
 }
 
-fn serve_conversion(input: &mut impl BufRead, from: Convertible, size: u64) -> io::Result<()> {
-    let Some(program) = from.program() else { return reply(Err(Failure::NoConverter)) };
+fn serve_conversion(
+    input: &mut impl BufRead,
+    from: Convertible,
+    program: &Path,
+    size: u64,
+) -> io::Result<()> {
     let folder = std::env::current_dir()?;
-    if !sandbox::enter(Purpose::Converting { program: &program, folder: &folder })?.is_complete() {
+    if !sandbox::enter(Purpose::Converting { program, folder: &folder })?.is_complete() {
         return reply(Err(Failure::NoSandbox));
     }
-    reply(convert::run(from, &program, &folder, &read_file(input, size)?)?)
+    reply(convert::run(from, program, &folder, &read_file(input, size)?)?)
 }
 
 fn work(document: &dyn Document, task: &Task) -> Result<Vec<u8>, Failure> {
@@ -78,6 +92,10 @@ fn work(document: &dyn Document, task: &Task) -> Result<Vec<u8>, Failure> {
         }
         Task::Draw(order) => Ok(picture::draw(document, order)?.pack()),
         Task::Check { from_page } => json(check(document, *from_page)?),
+        Task::Layout => json(layout(document)),
+        Task::Links { page } => json(document.links(document.index_of(*page)?)?),
+        Task::Words { page } => json(document.words(document.index_of(*page)?)?),
+        Task::Passage { from_page } => json(passage(document, *from_page)?),
     }
 }
 
@@ -91,6 +109,23 @@ fn check(document: &dyn Document, from_page: u32) -> Result<Checked, Failure> {
         checked.faults.extend(document.check(document.index_of(page)?).err().map(|fault| (page, fault)));
     }
     Ok(checked)
+}
+
+fn layout(document: &dyn Document) -> Layout {
+    let sizes = (0..document.pages() as usize).map(|index| document.size(index)).collect();
+    Layout { sizes, is_scalable: document.is_scalable(), outline: document.outline() }
+}
+
+fn passage(document: &dyn Document, from_page: u32) -> Result<Passage, Failure> {
+    let (start, mut passage, mut count) = (Instant::now(), Passage::default(), 0);
+    for index in document.index_of(from_page)?..document.pages() as usize {
+        if !passage.pages.is_empty() && (start.elapsed() > SLICE || count > SLICE_WORDS) {
+            passage.goes_on = true;
+            break;
+        }
+        count += passage.pages.push_mut(document.words(index).unwrap_or_default()).len();
+    }
+    Ok(passage)
 }
 
 fn read_file(input: &mut impl Read, size: u64) -> io::Result<Vec<u8>> {

@@ -2,6 +2,8 @@
 
 use image::RgbaImage;
 
+use crate::outline::{Heading, Link};
+use crate::words::Word;
 use crate::{Description, Failure, Format};
 
 /// Width and height, in pixels.
@@ -29,6 +31,20 @@ pub trait Document {
     /// Fails as `draw` would, with less work.
     fn check(&self, index: usize) -> Result<(), Failure> {
         self.draw(index, (32, 32)).map(drop)
+    }
+
+    /// The words that can be seen on a page, in reading order. Fails as `draw` would.
+    fn words(&self, _index: usize) -> Result<Vec<Word>, Failure> {
+        Ok(Vec::new())
+    }
+
+    /// The links that can be seen on a page.
+    fn links(&self, _index: usize) -> Result<Vec<Link>, Failure> {
+        Ok(Vec::new())
+    }
+
+    fn outline(&self) -> Vec<Heading> {
+        Vec::new()
     }
 
     /// The file itself, if it may be an animation.

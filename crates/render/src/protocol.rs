@@ -3,19 +3,24 @@
 //! The server writes an [`Opening`] and the file's bytes, and then one [`Task`] at a time. The child gives
 //! each task a [`Reply`]. Each of the three is a line of JSON, and the raw bytes follow their line.
 
+use std::path::PathBuf;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use crate::released::{Answer, Job};
-use crate::{Convertible, Medium, Order};
+use crate::{Convertible, Medium, Order, Watermark};
 
 /// What a child is started for. That decides its sandbox.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Opening {
     /// Takes tasks about one file, until its input ends.
     Document { medium: Medium, size: u64 },
-    /// Replies once, with the converted file. It may write only in its working directory.
-    Conversion { from: Convertible, size: u64 },
+    /// Replies once, with a line of [`Omissions`](crate::Omissions) and the file that `program` made. It may
+    /// write only in its working directory.
+    Conversion { from: Convertible, program: PathBuf, size: u64 },
+    /// Replies once, with the PDF and this watermark on each of its pages.
+    Stamping { watermark: Watermark, size: u64 },
     /// Replies once, with the [`Protection`](crate::Protection) that it could give itself.
     Probe,
 }
@@ -31,6 +36,14 @@ pub enum Task {
     Draw(Order),
     /// Looks for pages that cannot be shown, for a few seconds. [`Checked`], as JSON.
     Check { from_page: u32 },
+    /// A [`Layout`](crate::outline::Layout), as JSON.
+    Layout,
+    /// A list of [`Link`](crate::outline::Link)s, as JSON.
+    Links { page: u32 },
+    /// A list of [`Word`](crate::words::Word)s, as JSON.
+    Words { page: u32 },
+    /// Reads on for about a second. A [`Passage`](crate::words::Passage), as JSON.
+    Passage { from_page: u32 },
 }
 
 /// How many bytes follow, or why none do.
