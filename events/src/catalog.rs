@@ -6,7 +6,9 @@
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Admission, Code, Content, ContentKey, Reason, SignedUrl, Span, Visitor};
+use crate::access::{
+    Admission, Code, Content, ContentKey, PageTime, Reason, SignedUrl, Span, Stamp, Visitor,
+};
 use crate::audit::{Coverage, HoldTarget};
 use crate::files::comment::Author;
 use crate::files::details::Details;
@@ -19,12 +21,14 @@ use crate::identity::sso::{Identity, Provider};
 use crate::identity::user::NoticePreferences;
 use crate::input::Email;
 use crate::share::{LinkName, Mailing, Origin, Rules, Target};
+use crate::tenant::colour::Colour;
 use crate::tenant::logo::Picture;
 use crate::tenant::policy::Policy;
 use crate::tenant::quota::Quota;
+use crate::tenant::watermark::WatermarkStyle;
 use crate::{
-    CommentId, Digest, ItemId, Personal, Role, Scope, Sealed, Secret, ShareId, SignInId, StreamKind, Time,
-    UserId,
+    AccessRequestId, CommentId, Digest, ItemId, Language, Personal, Role, Scope, Sealed, Secret, ShareId,
+    SignInId, StreamKind, Time, UserId,
 };
 
 macro_rules! catalog {
@@ -113,6 +117,12 @@ catalog! {
     "tenant.name_set" => TenantNameSet { name: String }
     /// The logo that pages show was set, changed or removed.
     "tenant.logo_set" => TenantLogoSet { picture: Option<Picture> }
+    /// The colour of recipients' pages and mail was set, changed or removed.
+    "tenant.colour_set" => TenantColourSet { colour: Option<Colour> }
+    /// The usual language of recipients' pages and mail was set, changed or removed.
+    "tenant.language_set" => TenantLanguageSet { language: Option<Language> }
+    /// The text or the strength of watermarks was changed.
+    "tenant.watermark_set" => TenantWatermarkSet { watermark: WatermarkStyle }
     /// What the tenant demands of its links was replaced by this.
     "tenant.policy_set" => TenantPolicySet { policy: Policy }
     /// The provider of single sign-on was set, changed or removed.
@@ -277,6 +287,11 @@ catalog! {
     /// A collection was deleted. That deletes none of its files.
     "collection.deleted" => CollectionDeleted {}
 
+    group ConversionEvent:
+    /// A version of an Office file or a HEIC photo was converted, and its pages are drawn from `blob`. With
+    /// `lacks_pictures`, it links to pictures that were left out.
+    "file.converted" => FileConverted { file: FileVersion, blob: Blob, lacks_pictures: bool }
+
     group SignedUrlEvent:
     /// A user was given URLs that read these files without a header. Without `file_ids`, there is one for
     /// each file that the user owned.
@@ -349,6 +364,10 @@ catalog! {
         cause: Option<Personal<String>>,
     }
 
+    group WarningEvent:
+    /// A view-only link cannot show all of a file, and no reply had told its owner so.
+    "share.warned" => ShareWarned { file: FileVersion, cause: String }
+
     group AccessEvent:
     /// A link's landing page was fetched, by a person or a machine. Sampled, and never counted.
     "share.fetched" => ShareFetched { visitor: Personal<Visitor> }
@@ -360,12 +379,16 @@ catalog! {
         admission: Admission,
         code: Secret<Code>,
         expires_at: Time,
+        /// Of the browser that asked, in which the mail is written.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        language: Option<Language>,
     }
     /// A visitor typed a wrong code, and used up one try.
     "share.code_failed" => ShareCodeFailed { visitor: Personal<Visitor> }
     /// A visitor opened a link. `admission` has the hash of the terms that they accepted.
     "share.viewed" => ShareViewed { visitor: Personal<Visitor>, admission: Admission, notify: bool }
-    /// A visitor was sent a rendered picture of a file, or of one of its pages.
+    /// A visitor was sent a rendered picture of a file, or of one of its pages. A page counts as seen, unless it
+    /// went to the reader, which fetches ahead.
     "share.previewed" => SharePreviewed {
         visitor: Personal<Visitor>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -373,8 +396,23 @@ catalog! {
         file: FileVersion,
         page: u32,
         thumbnail: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        page_count: Option<u32>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        for_reader: bool,
     }
-    /// A download of a file or a zip started, and was counted.
+    /// A visitor was sent the words of a page.
+    "share.text_sent" => ShareTextSent { visitor: Personal<Visitor>, file: FileVersion, page: u32, page_count: u32 }
+    /// A visitor searched a file. It does not say for what, and stands for their searches of the next 10 minutes too.
+    "share.searched" => ShareSearched { visitor: Personal<Visitor>, file: FileVersion }
+    /// These pages were on a visitor's screen, each for so many milliseconds, as reported by their browser.
+    "share.pages_seen" => SharePagesSeen {
+        visitor: Personal<Visitor>,
+        file: FileVersion,
+        pages: Vec<PageTime>,
+    }
+    /// A download of a file or a zip started, and was counted. `stamp` has both hashes of each PDF that was
+    /// stamped.
     "share.downloaded" => ShareDownloaded {
         visitor: Personal<Visitor>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -386,6 +424,8 @@ catalog! {
         /// The link's `download_grace` at that moment.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         grace: Option<u32>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        stamp: Option<std::sync::Arc<Stamp>>,
     }
     /// A range or a retry rode on an earlier download, and was not counted.
     "share.download_resumed" => ShareDownloadResumed {
@@ -404,6 +444,23 @@ catalog! {
     /// The access just before used up the link's cap on views, downloads or uploads.
     "share.exhausted" => ShareExhausted { reason: Reason, notify: bool }
 
+    group AccessRequestEvent:
+    /// A visitor asked `owner_id` to open a link again that `reason` had closed. Their email address is as typed.
+    "share.access_requested" => ShareAccessRequested {
+        request_id: AccessRequestId,
+        owner_id: UserId,
+        visitor: Personal<Visitor>,
+        message: Option<Personal<String>>,
+        reason: Reason,
+        language: Language,
+        link: Option<Secret<Digest>>,
+    }
+    /// The request in the event `requested` was granted. The events just before extend the link, if it needed
+    /// that. With `tell`, the visitor is mailed.
+    "share.access_granted" => ShareAccessGranted { request_id: AccessRequestId, requested: i64, tell: bool }
+    /// The request in the event `requested` was declined. With `tell`, the visitor is mailed.
+    "share.access_declined" => ShareAccessDeclined { request_id: AccessRequestId, requested: i64, tell: bool }
+
     group HoldEvent:
     /// A legal hold was placed on a share, a file or a folder.
     "hold.placed" => HoldPlaced { held: HoldTarget, reason: Option<Personal<String>> }
@@ -421,6 +478,8 @@ catalog! {
         ids: Vec<uuid::Uuid>,
         email: Option<Personal<Email>>,
         ip: Option<Personal<ipnet::IpNet>>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        sha256: Option<Digest>,
     }
     /// A user looked up a person's `events`, the `visitors` of another's link, or a file's `exposure`.
     /// The same again within an hour is not recorded.

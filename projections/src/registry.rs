@@ -3,19 +3,21 @@
 use events::access::{Session, Usage};
 use events::audit::{Hold, Settings};
 use events::files::comment::Comment;
+use events::files::conversion::Conversion;
 use events::files::item::Item;
 use events::files::pending_upload::PendingUpload;
 use events::identity::key::Key;
 use events::identity::sign_in::SignIn;
 use events::identity::user::User;
 use events::share::Share;
+use events::share::access_request::AccessRequest;
 use events::share::link_mail::LinkMail;
 use events::tenant::Tenant;
 use events::tenant::logo::Logo;
 use events::tenant::webhook::Webhook;
 use sqlx::PgConnection;
 
-use crate::access::analytics;
+use crate::access::{analytics, pages};
 use crate::files::deleted_files;
 use crate::snapshot_projection::SnapshotProjection;
 use crate::tenant::quota_usage;
@@ -32,16 +34,19 @@ pub static PROJECTIONS: &[&dyn Projection] = &[
     &SnapshotProjection::<Key>::new(),
     &SnapshotProjection::<SignIn>::new(),
     &SnapshotProjection::<Item>::new(),
+    &SnapshotProjection::<Conversion>::new(),
     &SnapshotProjection::<PendingUpload>::new(),
     &SnapshotProjection::<Comment>::new(),
     &SnapshotProjection::<Share>::new(),
     &SnapshotProjection::<LinkMail>::new(),
+    &SnapshotProjection::<AccessRequest>::new(),
     &SnapshotProjection::<Usage>::new(),
     &SnapshotProjection::<Session>::new(),
     &SnapshotProjection::<Webhook>::new(),
     &deleted_files::DeletedFiles,
     &quota_usage::QuotaUsageProjection,
     &analytics::Analytics,
+    &pages::Pages,
 ];
 
 pub fn following() -> Vec<&'static dyn Projection> {

@@ -47,7 +47,10 @@ fn topics(event: &Event) -> &'static [Topic] {
 
         TenantTimezoneSet { .. }
         | TenantNameSet { .. }
+        | TenantColourSet { .. }
+        | TenantLanguageSet { .. }
         | TenantLogoSet { .. }
+        | TenantWatermarkSet { .. }
         | TenantPolicySet { .. }
         | TenantSsoSet { .. }
         | TenantQuotaSet { .. } => &[],
@@ -68,6 +71,7 @@ fn topics(event: &Event) -> &'static [Topic] {
         | FolderDeleted { .. }
         | FolderRestored { .. } => &[],
         FileScanned { .. }
+        | FileConverted { .. }
         | FileMoved { .. }
         | FileNameReplaced { .. }
         | FileTransferred { .. }
@@ -97,15 +101,20 @@ fn topics(event: &Event) -> &'static [Topic] {
         | ShareMailed { .. }
         | ShareMailFailed { .. }
         | ShareMailBounced { .. }
+        | ShareWarned { .. }
         | ShareFetched { .. }
         | ShareCodeSent { .. }
         | ShareCodeFailed { .. }
         | SharePreviewed { .. }
+        | ShareTextSent { .. }
+        | ShareSearched { .. }
+        | SharePagesSeen { .. }
         | ShareDownloadResumed { .. }
         | ShareTransferCut { .. }
         | ShareTransferFinished { .. }
         | ShareCommented { .. }
         | ShareExhausted { .. } => &[],
+        ShareAccessRequested { .. } | ShareAccessGranted { .. } | ShareAccessDeclined { .. } => &[],
         HoldPlaced { .. } | HoldReleased { .. } => &[],
         AuditExported { .. }
         | AuditSearched { .. }

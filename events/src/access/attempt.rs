@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Answer, Conditions, ContentKey, Identity, Session, Usage, Zip};
+use super::{Answer, Conditions, ContentKey, Identity, ReaderStep, Session, Stamp, Usage, Zip};
 use crate::access::Reason;
+use crate::files::comment::MAX_NAME_CHARS;
 use crate::files::item::{FileVersion, Item};
-use crate::input::Email;
+use crate::input::{self, Email};
 use crate::share::Share;
-use crate::{Digest, Event, ItemId, PersonalValue, Sealed, SessionId, ShareId, Time};
+use crate::share::access_request::NewRequest;
+use crate::{Digest, Event, ItemId, PersonalValue, Rejection, Sealed, SessionId, ShareId, Time};
 
 const MAX_USER_AGENT_CHARS: usize = 400;
 
@@ -19,6 +21,9 @@ const MAX_USER_AGENT_CHARS: usize = 400;
 pub struct Visitor {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub email: Option<Email>,
+    /// As typed, on an upload link that asks who is sending.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     pub ip: IpAddr,
     pub user_agent: String,
     /// Set by the gate. It is left out for an anonymous visitor of a link that was not mailed, and by release 0.1.0.
@@ -38,7 +43,13 @@ impl Visitor {
             true => user_agent.to_owned(),
             false => user_agent.chars().filter(|c| !c.is_control()).take(MAX_USER_AGENT_CHARS).collect(),
         };
-        Self { email: None, ip: ip.to_canonical(), user_agent, identity: None }
+        Self { email: None, name: None, ip: ip.to_canonical(), user_agent, identity: None }
+    }
+
+    /// Takes the name that the visitor typed, for [`Intent::Open`].
+    pub fn give_name(&mut self, typed: &str) -> Result<(), Rejection> {
+        self.name = input::line(typed, MAX_NAME_CHARS).map_err(Rejection::of("name"))?;
+        Ok(())
     }
 
     /// Finds the visitor's session on a route without cookies.
@@ -139,12 +150,30 @@ pub enum Intent {
         /// The caller will ask again on [`Grant::Wait`].
         can_wait: bool,
     },
+    /// As [`Intent::Download`], once the gate has answered [`Grant::StampNeeded`].
+    DownloadStamped {
+        stamp: Arc<Stamp>,
+        zip: Option<Arc<Zip>>,
+        conditions: Conditions,
+        headers_only: bool,
+        can_wait: bool,
+    },
     /// Get a rendered picture. With `rendered` unset, only ask whether one may be made.
     Preview { page: u32, thumbnail: bool, rendered: Option<Digest> },
+    /// Get the picture of a page that was rendered from this content. If it is for the reader, which fetches
+    /// ahead, it does not count as seen yet.
+    Page { page: u32, page_count: u32, rendered: Digest, for_reader: bool },
+    /// Use the reader.
+    Read(ReaderStep),
     /// Put a file in. With `stored` unset, only ask whether it would be taken. A piece of a file has no name.
     Upload { name: Option<String>, size: u64, stored: Option<FileVersion> },
     /// Comment on a file. Without the id of the comment, only ask whether it would be taken.
     Comment(Option<crate::CommentId>),
+    /// Find out whether to offer "Ask for access". It goes with a refusal, so it records none of its own.
+    SeeRequestForm,
+    /// Ask the owner of a link that has run out to open it again. Without the request, only ask whether it would be
+    /// taken. A link that has not run out answers [`Grant::Landing`].
+    RequestAccess(Option<Box<NewRequest>>),
     /// Go on with a transfer that was granted earlier: a download of this content, or else an upload.
     Continue(Option<ContentKey>),
     /// Report how a transfer that was granted earlier ended.
@@ -160,6 +189,8 @@ pub struct Opening {
     pub always_a_view: bool,
     /// Given once the gate has answered [`Grant::CodeNeeded`]; `Some(None)` if too many were mailed.
     pub code: Option<Option<Code>>,
+    /// Of the visitor's browser, for the mail with their code.
+    pub language: Option<crate::Language>,
 }
 
 /// The newest state of all that the gate looks at.
@@ -184,6 +215,8 @@ pub enum Grant {
     /// A code is on its way, and the visitor has yet to type it.
     CodeSent,
     Send(Answer),
+    /// Stamp the PDFs for this visitor, and ask again with [`Intent::DownloadStamped`].
+    StampNeeded,
     /// Whether this is a retry depends on a transfer whose end is not recorded yet.
     Wait,
 }

@@ -1,16 +1,21 @@
 //! The one check that every visitor's request of every API passes.
 
+use std::sync::Arc;
+
 use chrono::TimeDelta;
 
+use super::reading::SEARCH_WINDOW;
 use super::{
     AccessChannel, Admission, Answer, Attempt, Attribution, Conditions, Content, ContentKey, Decision,
-    GateState, Grant, Identity, Intent, Opening, PasswordCheck, Session, Visitor,
+    GateState, Grant, Identity, Intent, Opening, PasswordCheck, ReaderStep, Session, Stamp, Visitor,
 };
 use crate::access::Reason;
 use crate::files::item::{FileVersion, Item};
 use crate::files::scan::Quarantine;
+use crate::share::access_request::NewRequest;
 use crate::share::{BytesRoute, Kind, Rules};
-use crate::{Digest, Event, Personal, SessionId};
+use crate::tenant::watermark::Wording;
+use crate::{Digest, Event, ItemId, Personal, SessionId};
 
 pub const CODE_LIFETIME: TimeDelta = TimeDelta::minutes(10);
 
@@ -25,13 +30,19 @@ pub fn decide(state: &GateState, attempt: &Attempt) -> Decision {
         attempt,
         rules: &state.share.rules,
         session,
-        visitor: Visitor { email: session.and_then(Session::email).cloned(), ..attempt.visitor.clone() },
+        visitor: Visitor {
+            email: session.and_then(Session::email).cloned(),
+            name: session.and_then(Session::name).map(str::to_owned),
+            ..attempt.visitor.clone()
+        },
         is_verified: session.is_some_and(|session| session.admission.email_verified),
         session_id: session.map(|session| session.id),
         events: Vec::new(),
     };
     let verdict = gate.pass();
-    if let Err(reason) = verdict {
+    if let Err(reason) = verdict
+        && !matches!(attempt.intent, Intent::SeeRequestForm)
+    {
         let notify = reason == Reason::TooManyGuesses && gate.rules.notify.topics.guessing;
         gate.events.push(Event::ShareRefused { visitor: gate.visitor(), reason, notify });
     }
@@ -62,11 +73,26 @@ impl<'a> Gate<'a> {
             Intent::Verify(code) => self.verify(*code),
             Intent::Browse => self.browse(),
             Intent::Download { zip, conditions, headers_only, can_wait } => {
-                self.download(zip.clone().map(Content::Zip), conditions, *headers_only, *can_wait)
+                self.download(zip.clone().map(Content::Zip), None, conditions, *headers_only, *can_wait)
             }
-            Intent::Preview { page, thumbnail, rendered } => self.preview(*page, *thumbnail, *rendered),
+            Intent::DownloadStamped { stamp, zip, conditions, headers_only, can_wait } => self.download(
+                zip.clone().map(Content::Zip),
+                Some(stamp),
+                conditions,
+                *headers_only,
+                *can_wait,
+            ),
+            Intent::Preview { page, thumbnail, rendered } => {
+                self.preview(*page, *thumbnail, *rendered, None, false)
+            }
+            &Intent::Page { page, page_count, rendered, for_reader } => {
+                self.preview(page, false, Some(rendered), Some(page_count), for_reader)
+            }
+            Intent::Read(step) => self.read(step),
             Intent::Upload { name, size, stored } => self.upload(name.as_deref(), *size, *stored),
             Intent::Comment(id) => self.comment(*id),
+            Intent::SeeRequestForm => self.request_access(None),
+            Intent::RequestAccess(request) => self.request_access(request.as_deref()),
             Intent::Continue(content) => self.go_on(*content),
             &Intent::EndTransfer { content, length, sent } => {
                 self.session_id = self.attempt.session;
@@ -87,6 +113,7 @@ impl<'a> Gate<'a> {
             Intent::EndTransfer { .. } => return Ok(()),
             Intent::Unlock => (false, false),
             Intent::Describe | Intent::Continue(_) => (true, false),
+            Intent::SeeRequestForm | Intent::RequestAccess(_) => (true, false),
             _ => (true, true),
         };
         refuse_if(self.has_old_url(), Reason::NotFound)?;
@@ -105,12 +132,16 @@ impl<'a> Gate<'a> {
             allowed_emails: _,
             require_email: _,
             only_recipient: _,
+            ask_sender: _,
             // Caps, which `Rules::left` counts.
             max_views: _,
             max_downloads: _,
             max_files: _,
             // Checked by the step that they govern.
             download_grace: _,
+            no_access_requests: _,
+            stamp_downloads: _,
+            allow_text: _,
             hide_previews: _,
             extras: _,
             allow_upload: _,
@@ -120,6 +151,7 @@ impl<'a> Gate<'a> {
             presented_as: _,
             name: _,
             message: _,
+            language: _,
             watermark: _,
             variant: _,
             upload_folder_id: _,
@@ -155,8 +187,11 @@ impl<'a> Gate<'a> {
     }
 
     fn open(&mut self, opening: &Opening) -> Verdict {
-        let same_person =
-            |session: &&Session| opening.email.is_none() || session.email() == opening.email.as_ref();
+        let name = self.attempt.visitor.name.clone().filter(|_| self.rules.ask_sender);
+        let same_person = |session: &&Session| {
+            (opening.email.is_none() || session.email() == opening.email.as_ref())
+                && (name.is_none() || session.name() == name.as_deref())
+        };
         if let Some(session) = self.admitted().filter(same_person) {
             if self.attempt.door == AccessChannel::Direct || self.attempt.password != PasswordCheck::Absent {
                 self.check_password()?;
@@ -172,15 +207,17 @@ impl<'a> Gate<'a> {
 
         self.session_id = None;
         (self.visitor.email, self.is_verified) = (opening.email.clone(), false);
+        self.visitor.name = name;
         self.check_caps()?;
         self.check_password()?;
         if self.attempt.door == AccessChannel::Direct {
             refuse_if(self.rules.asks_email() || self.rules.terms.is_some(), Reason::PageRequired)?;
         }
-        if self.rules.asks_email() {
+        if self.rules.needs_email() {
             let email = opening.email.as_ref().ok_or(Reason::EmailRequired)?;
             refuse_if(!self.state.share.allows_email(email), Reason::EmailDenied)?;
         }
+        refuse_if(self.rules.ask_sender && self.visitor.name.is_none(), Reason::NameRequired)?;
         let terms_sha256 = self.rules.terms.as_ref().map(|terms| terms.sha256);
         refuse_if(terms_sha256.is_some() && opening.accepted_terms != terms_sha256, Reason::TermsRequired)?;
         let admission = Admission { terms_sha256, ..self.admission() };
@@ -191,8 +228,8 @@ impl<'a> Gate<'a> {
         self.item()?;
         let Some(code) = &opening.code else { return Ok(Grant::CodeNeeded) };
         let code = code.clone().ok_or(Reason::TooManyCodes)?.into();
-        let expires_at = self.state.now + CODE_LIFETIME;
-        self.record(Event::ShareCodeSent { visitor: self.visitor(), admission, code, expires_at });
+        let (expires_at, language) = (self.state.now + CODE_LIFETIME, opening.language);
+        self.record(Event::ShareCodeSent { visitor: self.visitor(), admission, code, expires_at, language });
         Ok(Grant::CodeSent)
     }
 
@@ -235,6 +272,7 @@ impl<'a> Gate<'a> {
     fn download(
         &mut self,
         zip: Option<Content>,
+        stamp: Option<&Arc<Stamp>>,
         conditions: &Conditions,
         headers_only: bool,
         can_wait: bool,
@@ -242,8 +280,25 @@ impl<'a> Gate<'a> {
         let admission = self.enter()?;
         self.check_downloadable()?;
         let item = self.released_item()?;
-        let content = zip.or(item.file_version().map(Content::File)).ok_or(Reason::FileNotFound)?;
+        let original = zip.or(item.file_version().map(Content::File)).ok_or(Reason::FileNotFound)?;
+        let stamp_is_due = || self.stamp_is_due(item, &original, conditions);
+        if stamp.map_or_else(stamp_is_due, |stamp| !self.stamp_fits(stamp, &original)) {
+            // Nothing is stamped for a download that is then refused.
+            if !headers_only && self.wording(item.id).is_none() {
+                self.check_cap(Reason::DownloadLimitReached)?;
+            }
+            return Ok(Grant::StampNeeded);
+        }
+        let content = original.as_sent(stamp.map(Arc::as_ref));
         let answer = conditions.answer(content.size(), content.key().tag);
+        let charge = self.admitted().and_then(|session| session.charge(content.key()));
+        // The bytes before such a range may bear the stamp of another visit.
+        let may_mix = stamp.is_some_and(|stamp| !stamp.copies.is_empty())
+            && charge.is_none()
+            && !conditions.names_a_version();
+        if may_mix && matches!(answer, Answer::Part(span) if span.start > 0) {
+            return Ok(Grant::Send(Answer::PreconditionFailed));
+        }
         if headers_only {
             return Ok(Grant::Send(answer));
         }
@@ -257,7 +312,6 @@ impl<'a> Gate<'a> {
 
         let (is_range, grace, now) =
             (matches!(answer, Answer::Part(_)), self.rules.download_grace, self.state.now);
-        let charge = self.admitted().and_then(|session| session.charge(content.key()));
         if charge.is_some_and(|charge| charge.carries(is_range, now) || charge.is_in_grace(grace, now)) {
             self.record(Event::ShareDownloadResumed {
                 visitor: self.visitor(),
@@ -274,13 +328,47 @@ impl<'a> Gate<'a> {
         self.check_cap(Reason::DownloadLimitReached)?;
         let admission = self.view_by_fetching(admission, is_range)?;
         let (range, notify) = (is_range.then_some(span), self.rules.notify.topics.download);
-        let downloaded =
-            Event::ShareDownloaded { visitor: self.visitor(), admission, content, range, notify, grace };
+        let downloaded = Event::ShareDownloaded {
+            visitor: self.visitor(),
+            admission,
+            content: original,
+            range,
+            notify,
+            grace,
+            stamp: stamp.cloned(),
+        };
         self.spend(Reason::DownloadLimitReached, downloaded)?;
         Ok(Grant::Send(answer))
     }
 
-    fn preview(&mut self, page: u32, thumbnail: bool, rendered: Option<Digest>) -> Verdict {
+    /// The ranges of a stamped download stay stamped, even if the rule is switched off meanwhile.
+    fn stamp_is_due(&self, item: &Item, content: &Content, conditions: &Conditions) -> bool {
+        (self.rules.stamp_downloads || conditions.range.is_some() && self.wording(item.id).is_some())
+            && (matches!(content, Content::Zip(_)) || item.is_pdf())
+    }
+
+    /// A stamp is made outside the lock, so the session or the file may have changed since.
+    fn stamp_fits(&self, stamp: &Stamp, content: &Content) -> bool {
+        stamp.wording.mark == self.session_id.unwrap_or(self.attempt.new_session).mark()
+            && self.wording(content.key().id).is_none_or(|earlier| *earlier == stamp.wording)
+            && match content {
+                Content::File(file) => stamp.copy_of(*file).is_some(),
+                Content::Zip(_) => true,
+            }
+    }
+
+    fn wording(&self, item: ItemId) -> Option<&'a Wording> {
+        self.admitted()?.wording(item)
+    }
+
+    fn preview(
+        &mut self,
+        page: u32,
+        thumbnail: bool,
+        rendered: Option<Digest>,
+        page_count: Option<u32>,
+        for_reader: bool,
+    ) -> Verdict {
         let mut admission = self.enter()?;
         refuse_if(!self.rules.shows_previews(), Reason::PreviewDisabled)?;
         let file = self.released_item()?.file_version().ok_or(Reason::FileNotFound)?;
@@ -292,7 +380,44 @@ impl<'a> Gate<'a> {
             if !thumbnail {
                 admission = self.view_by_fetching(admission, false)?;
             }
-            self.record(Event::SharePreviewed { visitor: self.visitor(), admission, file, page, thumbnail });
+            self.record(Event::SharePreviewed {
+                visitor: self.visitor(),
+                admission,
+                file,
+                page,
+                thumbnail,
+                page_count,
+                for_reader,
+            });
+        }
+        Ok(Grant::Admitted)
+    }
+
+    /// The reader is part of a link's page, so none of its steps starts a session or counts as a view.
+    fn read(&mut self, step: &ReaderStep) -> Verdict {
+        refuse_if(self.attempt.door == AccessChannel::Direct, Reason::PageRequired)?;
+        let session = self.admitted().ok_or(Reason::SessionRequired)?;
+        refuse_if(!self.rules.shows_previews(), Reason::PreviewDisabled)?;
+        let file = self.released_item()?.file_version().ok_or(Reason::FileNotFound)?;
+        let (visitor, now) = (self.visitor(), self.state.now);
+        match *step {
+            ReaderStep::Navigate => {}
+            ReaderStep::Text { of, page, page_count } => {
+                refuse_if(!self.rules.gives_text(), Reason::PreviewDisabled)?;
+                refuse_if(of != file.sha256, Reason::FileNotFound)?;
+                self.record(Event::ShareTextSent { visitor, file, page, page_count });
+            }
+            ReaderStep::Search => {
+                let last = session.activity(file.id).and_then(|activity| activity.searched_at);
+                if last.is_none_or(|last| now - last >= SEARCH_WINDOW) {
+                    self.record(Event::ShareSearched { visitor, file });
+                }
+            }
+            ReaderStep::Report { of, ref pages } => {
+                if let Some((file, pages)) = session.believe(file.id, of, pages, now) {
+                    self.record(Event::SharePagesSeen { visitor, file, pages });
+                }
+            }
         }
         Ok(Grant::Admitted)
     }
@@ -331,7 +456,10 @@ impl<'a> Gate<'a> {
             return refuse_if(!self.rules.takes_files(), Reason::UploadDisabled).map(|()| Grant::Admitted);
         };
         self.check_downloadable()?;
-        let is_same = item.file_version().is_some_and(|file| file.sha256 == content.tag);
+        let is_stamped = self.wording(content.id).is_some();
+        let is_bare = !is_stamped && (item.is_folder() || item.is_pdf());
+        refuse_if(self.rules.stamp_downloads && is_bare, Reason::DownloadDisabled)?;
+        let is_same = is_stamped || item.file_version().is_some_and(|file| file.sha256 == content.tag);
         refuse_if(is_same && item.check_released(false) == Err(Quarantine::Blocked), Reason::Quarantined)?;
         Ok(Grant::Admitted)
     }
@@ -362,6 +490,27 @@ impl<'a> Gate<'a> {
         let file_id = self.item()?.file_version().ok_or(Reason::FileNotFound)?.id;
         if let Some(comment_id) = id {
             self.record(Event::ShareCommented { visitor: self.visitor(), file_id, comment_id });
+        }
+        Ok(Grant::Admitted)
+    }
+
+    /// It needs no credential, since it gives nothing: the link's other rules outlast an extension.
+    fn request_access(&mut self, request: Option<&NewRequest>) -> Verdict {
+        let share = self.state.share;
+        let Some(reason) = share.lapse(self.state.usage, self.state.now) else { return Ok(Grant::Landing) };
+        refuse_if(self.rules.no_access_requests, reason)?;
+        self.item()?;
+        if let Some(NewRequest { id, email, message, language }) = request.cloned() {
+            (self.visitor.email, self.is_verified) = (Some(email), false);
+            self.events.push(Event::ShareAccessRequested {
+                request_id: id,
+                owner_id: share.owner_id,
+                visitor: self.visitor(),
+                message: message.map(Personal::from),
+                reason,
+                language,
+                link: self.attempt.link.map(Into::into),
+            });
         }
         Ok(Grant::Admitted)
     }

@@ -1,15 +1,18 @@
 //! An access session: one visitor's stay on one link.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 
+use super::reading::{PageTime, Reading, Stopwatch};
 use super::transfer::Charge;
 use super::{AccessChannel, Attempt, Attribution, Code, Content, ContentKey, GateState, Intent, Visitor};
 use crate::catalog::AccessEvent;
+use crate::files::item::FileVersion;
 use crate::input::Email;
 use crate::share::{Mailing, Share};
+use crate::tenant::watermark::Wording;
 use crate::{Actor, Digest, Entity, Event, ItemId, Personal, Recorded, Secret, SessionId, ShareId, Time};
 
 /// How long a session that is held in a cookie or a token may lie idle.
@@ -18,6 +21,7 @@ const COOKIELESS_LIFETIME: TimeDelta = TimeDelta::minutes(30);
 const CODE_TRIES: u8 = 5;
 /// A session's state stays small. The log has every file.
 const MAX_FILES: usize = 500;
+const MAX_VERSIONS: usize = 10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Session {
@@ -41,6 +45,8 @@ pub struct Session {
     /// Set while the visitor has yet to type a mailed code. Until then this is no visit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) pending: Option<PendingCode>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) stopwatch: Option<Stopwatch>,
 }
 
 /// What a visitor showed to get in. Every later request checks it against the link's present rules.
@@ -62,9 +68,15 @@ pub struct FileActivity {
     pub downloads: u64,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub uploaded: bool,
-    /// The pages that were shown, from 1.
+    /// The pages that were seen, from 1, in any version.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub pages: BTreeSet<u32>,
+    /// One for each version that was sent, the most recent last. Release 0.1.0 recorded too little for one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub readings: Vec<Reading>,
+    /// Of the latest search that was recorded.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub searched_at: Option<Time>,
     charge: Option<Charge>,
 }
 
@@ -89,6 +101,11 @@ impl Session {
 
     pub fn email(&self) -> Option<&Email> {
         self.visitor.get()?.email.as_ref()
+    }
+
+    /// As the visitor typed it, if the link asked.
+    pub fn name(&self) -> Option<&str> {
+        self.visitor.get()?.name.as_deref()
     }
 
     /// What a cookieless session is found by.
@@ -122,7 +139,8 @@ impl Session {
     pub(super) fn satisfies(&self, share: &Share) -> bool {
         let rules = &share.rules;
         !self.is_pending()
-            && (!rules.asks_email() || self.email().is_some_and(|email| share.allows_email(email)))
+            && (!rules.needs_email() || self.email().is_some_and(|email| share.allows_email(email)))
+            && (!rules.ask_sender || self.name().is_some())
             && (!rules.require_email || self.admission.email_verified)
             && rules.terms.as_ref().is_none_or(|terms| self.admission.terms_sha256 == Some(terms.sha256))
     }
@@ -132,8 +150,61 @@ impl Session {
         file.charge.as_ref().filter(|charge| charge.covers(content))
     }
 
+    /// That of the latest download of this file or folder, if it was stamped. Later ones say the same.
+    pub fn wording(&self, item: ItemId) -> Option<&Wording> {
+        self.stamped_charge(item)?.wording.as_deref()
+    }
+
+    fn stamped_charge(&self, item: ItemId) -> Option<&Charge> {
+        self.files
+            .iter()
+            .find(|file| file.id == item)?
+            .charge
+            .as_ref()
+            .filter(|charge| charge.wording.is_some())
+    }
+
     pub(super) fn can_resume(&self, now: Time) -> bool {
         self.files.iter().filter_map(|file| file.charge.as_ref()).any(|charge| charge.has_room(now))
+    }
+
+    pub(super) fn activity(&self, item: ItemId) -> Option<&FileActivity> {
+        self.files.iter().find(|file| file.id == item)
+    }
+
+    /// What to record of a browser's report on this content, if anything.
+    pub(super) fn believe(
+        &self,
+        item: ItemId,
+        content: Digest,
+        claimed: &[PageTime],
+        now: Time,
+    ) -> Option<(FileVersion, Vec<PageTime>)> {
+        let reading = self.activity(item)?.readings.iter().find(|reading| reading.file.sha256 == content)?;
+        Some((reading.file, self.stopwatch?.believe(claimed, reading, now)?))
+    }
+
+    fn send_page(&mut self, file: FileVersion, page: u32, page_count: u32, now: Time) {
+        self.stopwatch.get_or_insert(Stopwatch::start(now));
+        let readings = &mut self.touch(file.id).readings;
+        let known = readings.iter().position(|known| known.file.sha256 == file.sha256);
+        let (mut sent, seen) = match known.map(|index| readings.remove(index)) {
+            Some(known) => (known.sent, known.seen),
+            None => (BTreeSet::new(), BTreeMap::new()),
+        };
+        if readings.len() >= MAX_VERSIONS {
+            readings.remove(0);
+        }
+        sent.insert(page);
+        readings.push(Reading { file, page_count, sent, seen });
+    }
+
+    fn see_page(&mut self, file: FileVersion, PageTime { page, milliseconds }: PageTime) {
+        let activity = self.touch(file.id);
+        activity.pages.insert(page);
+        if let Some(reading) = activity.readings.iter_mut().find(|known| known.file.sha256 == file.sha256) {
+            *reading.seen.entry(page).or_default() += milliseconds;
+        }
     }
 
     fn touch(&mut self, id: ItemId) -> &mut FileActivity {
@@ -141,7 +212,15 @@ impl Session {
         if self.files.len() >= MAX_FILES {
             self.files.remove(0);
         }
-        let new = || FileActivity { id, downloads: 0, uploaded: false, pages: BTreeSet::new(), charge: None };
+        let new = || FileActivity {
+            id,
+            downloads: 0,
+            uploaded: false,
+            pages: BTreeSet::new(),
+            readings: Vec::new(),
+            searched_at: None,
+            charge: None,
+        };
         self.files.push_mut(known.unwrap_or_else(new))
     }
 
@@ -159,11 +238,16 @@ pub fn session_for<'a>(
     attempt: &Attempt,
     neighbours: impl Iterator<Item = &'a Session>,
 ) -> Option<&'a Session> {
-    let Intent::Download { zip, conditions, .. } = &attempt.intent else { return state.session };
+    let (Intent::Download { zip, conditions, .. } | Intent::DownloadStamped { zip, conditions, .. }) =
+        &attempt.intent
+    else {
+        return state.session;
+    };
     let file = || state.lineage.first()?.file_version().map(Content::File);
     let Some(content) = zip.clone().map(Content::Zip).or_else(file) else { return state.session };
     let charge = |session: &'a Session| {
-        session.charge(content.key()).filter(|_| session.is_open(state.share, state.now))
+        let charge = session.charge(content.key()).or_else(|| session.stamped_charge(content.key().id));
+        charge.filter(|_| session.is_open(state.share, state.now))
     };
     let is_range = conditions.range.is_some();
     if state.session.and_then(charge).is_some_and(|own| own.carries(is_range, state.now)) {
@@ -213,6 +297,7 @@ impl Entity for Session {
             files: Vec::new(),
             graced_at: None,
             pending: None,
+            stopwatch: None,
         })
     }
 
@@ -234,10 +319,24 @@ impl Entity for Session {
                 self.pending = None;
                 self.views += 1;
             }
-            AccessEvent::SharePreviewed { file, page, thumbnail: false, .. } => {
-                self.touch(file.id).pages.insert(*page);
+            AccessEvent::SharePreviewed { file, page, page_count, for_reader, thumbnail: false, .. } => {
+                if let Some(page_count) = page_count {
+                    self.send_page(*file, *page, *page_count, recorded.at);
+                }
+                if !for_reader {
+                    self.see_page(*file, PageTime { page: *page, milliseconds: 0 });
+                }
             }
-            AccessEvent::ShareDownloaded { content, range, grace, .. } => {
+            AccessEvent::ShareTextSent { file, page, page_count, .. } => {
+                self.send_page(*file, *page, *page_count, recorded.at);
+            }
+            AccessEvent::ShareSearched { file, .. } => self.touch(file.id).searched_at = Some(recorded.at),
+            AccessEvent::SharePagesSeen { file, pages, .. } => {
+                self.stopwatch.get_or_insert(Stopwatch::start(recorded.at)).add(pages);
+                pages.iter().for_each(|time| self.see_page(*file, *time));
+            }
+            AccessEvent::ShareDownloaded { content, range, grace, stamp, .. } => {
+                let content = &content.as_sent(stamp.as_deref());
                 self.downloads += 1;
                 if grace.is_some() && self.admission.door == AccessChannel::Direct {
                     self.graced_at = Some(recorded.at);
@@ -245,6 +344,7 @@ impl Entity for Session {
                 let file = self.touch(content.key().id);
                 file.downloads += 1;
                 let charge = file.charge.insert(Charge::new(content, recorded.at));
+                charge.wording = stamp.as_ref().map(|stamp| Box::new(stamp.wording.clone()));
                 charge.start(range.map_or(content.size(), |span| span.length));
             }
             AccessEvent::ShareDownloadResumed { content, range, .. } => {

@@ -283,7 +283,7 @@ impl Share {
         (!self.is_withdrawn() && !self.is_expired(now)).then_some(Event::ShareExpiring { expires_at })
     }
 
-    fn check_changeable(&self, caller: &Caller) -> Result<(), Rejection> {
+    pub(super) fn check_changeable(&self, caller: &Caller) -> Result<(), Rejection> {
         if !caller.sees(self.owner_id) || !caller.origin.knows(self.origin) {
             return Err(Rejection::NotFound(Self::NOUN));
         }
@@ -337,6 +337,8 @@ fn check_rules(rules: &Rules, target: Target, is_collection: bool, is_mailed: bo
         max_downloads,
         require_email,
         watermark,
+        stamp_downloads,
+        allow_text,
         extras,
         allow_upload,
         upload_folder_id,
@@ -344,9 +346,11 @@ fn check_rules(rules: &Rules, target: Target, is_collection: bool, is_mailed: bo
         max_file_size,
         ref allowed_extensions,
         only_recipient,
+        ask_sender,
         presented_as: _,
         name: _,
         message: _,
+        language: _,
         terms: _,
         max_views: _,
         allowed_ips: _,
@@ -355,6 +359,7 @@ fn check_rules(rules: &Rules, target: Target, is_collection: bool, is_mailed: bo
         variant: _,
         notify: _,
         download_grace: _,
+        no_access_requests: _,
         unknown: _,
     } = *rules;
     let is_upload = kind == Kind::Upload;
@@ -371,6 +376,8 @@ fn check_rules(rules: &Rules, target: Target, is_collection: bool, is_mailed: bo
         (only_recipient && !is_mailed, "only_recipient", "applies only to links that are mailed"),
         (only_recipient && !require_email, "require_email", "must be on with only_recipient"),
         (watermark && kind != Kind::View, "watermark", "applies only to links of kind view"),
+        (is_upload && stamp_downloads, "stamp_downloads", "an upload link has no downloads"),
+        (is_upload && allow_text, "allow_text", "an upload link shows no files"),
         (
             is_upload && max_downloads.is_some(),
             "max_downloads",
@@ -381,6 +388,7 @@ fn check_rules(rules: &Rules, target: Target, is_collection: bool, is_mailed: bo
             "upload_folder_id",
             "applies only to links of kind upload",
         ),
+        (!is_upload && ask_sender, "ask_sender", "applies only to links of kind upload"),
         (!takes_files && max_files.is_some(), "max_files", only_uploads),
         (!takes_files && max_file_size.is_some(), "max_file_size", only_uploads),
         (!takes_files && !allowed_extensions.is_empty(), "allowed_extensions", only_uploads),

@@ -6,7 +6,7 @@ use super::{Delivery, Extras, FixedVariant, Kind, Notify, Rules, Target, Terms, 
 use crate::access::MAX_GRACE_SECONDS;
 use crate::identity::user::NoticePreferences;
 use crate::input::{self, Email, EmailRule, Patch, TextList, patch};
-use crate::{Digest, ItemId, Personal, Rejection};
+use crate::{Digest, ItemId, Language, Personal, Rejection};
 
 /// The largest whole number that every JSON reader holds exactly.
 const MAX_COUNT: u64 = (1 << 53) - 1;
@@ -43,6 +43,10 @@ pub struct ShareFields {
     pub name: Patch<String>,
     #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     pub message: Patch<String>,
+    /// Of the link's mail, and of its pages unless the browser names one: `en`, `de`, `fr`, `es` or `ja`. The
+    /// tenant's unless given.
+    #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    pub language: Patch<String>,
     /// Text that a recipient must accept.
     #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     pub terms: Patch<String>,
@@ -71,6 +75,12 @@ pub struct ShareFields {
     /// For `view` links: draws the visitor and the time into every picture.
     #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     pub watermark: Patch<bool>,
+    /// Each PDF is downloaded with the watermark on every page, or not at all. Other files go as they are.
+    #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    pub stamp_downloads: Patch<bool>,
+    /// For `view` links: visitors get the words of each page, for screen readers and for copying.
+    #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    pub allow_text: Patch<bool>,
     /// True unless given.
     #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     pub allow_preview: Patch<bool>,
@@ -95,6 +105,12 @@ pub struct ShareFields {
     /// For `upload` links: with or without the dot.
     #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     pub allowed_extensions: Patch<TextList>,
+    /// For `upload` links: the visitor must give their name and email address before they send files.
+    #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    pub ask_sender: Patch<bool>,
+    /// Once the link has expired or is used up, visitors may ask you to open it again. True unless given.
+    #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    pub allow_access_requests: Patch<bool>,
     /// The owner's preference unless given.
     #[serde(deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     pub notify: Patch<NotifyFields>,
@@ -154,15 +170,20 @@ impl ShareFields {
             delivery,
             name,
             message,
+            language,
             terms,
             max_views,
             max_downloads,
             download_grace,
+            ask_sender,
+            allow_access_requests,
             allowed_ips,
             allowed_emails,
             require_email,
             only_recipient,
             watermark,
+            stamp_downloads,
+            allow_text,
             allow_preview,
             extras,
             allow_upload,
@@ -191,6 +212,7 @@ impl ShareFields {
             message: patched(old.message, "message", message, |text| {
                 Ok(input::paragraphs(text, 5_000)?.map(Personal::from))
             })?,
+            language: patched(old.language, "language", language, |text| Language::parse(text))?,
             terms: patched(old.terms, "terms", terms, |text| {
                 Ok(input::paragraphs(text, 50_000)?.map(|text| Terms { sha256: Digest::of(&text), text }))
             })?,
@@ -214,9 +236,18 @@ impl ShareFields {
             only_recipient: patched(old.only_recipient, "only_recipient", only_recipient, |on| Ok(*on))?,
             download_grace: patched(old.download_grace, "download_grace", download_grace, grace)?,
             watermark: patched(old.watermark, "watermark", watermark, |on| Ok(*on))?,
+            stamp_downloads: patched(old.stamp_downloads, "stamp_downloads", stamp_downloads, |on| Ok(*on))?,
+            allow_text: patched(old.allow_text, "allow_text", allow_text, |on| Ok(*on))?,
             hide_previews: patched(old.hide_previews, "allow_preview", allow_preview, |on| Ok(!on))?,
             extras: patched(old.extras, "extras", extras, |extras| Ok(*extras))?,
             allow_upload: patched(old.allow_upload, "allow_upload", allow_upload, |on| Ok(*on))?,
+            ask_sender: patched(old.ask_sender, "ask_sender", ask_sender, |on| Ok(*on))?,
+            no_access_requests: patched(
+                old.no_access_requests,
+                "allow_access_requests",
+                allow_access_requests,
+                |on| Ok(!on),
+            )?,
             variant: variant.clone().or(old.variant),
             notify: match notify {
                 Some(Some(notify)) => notify.read()?,

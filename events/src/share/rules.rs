@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Extras, FixedVariant};
 use crate::access::{Reason, Usage};
+use crate::files::item::Item;
 use crate::input::{Email, EmailRule};
-use crate::{ConflictCode, Digest, ItemId, Personal, Rejection};
+use crate::{ConflictCode, Digest, ItemId, Language, Personal, Rejection};
 
 /// What a link gives and demands, apart from its password and expiry.
 ///
@@ -23,6 +24,9 @@ pub struct Rules {
     pub delivery: Delivery,
     pub name: Option<Personal<String>>,
     pub message: Option<Personal<String>>,
+    /// Of the link's mail, and of its pages where the browser names none. An older node may pass over it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub language: Option<Language>,
     pub terms: Option<Terms>,
     pub max_views: Option<u64>,
     pub max_downloads: Option<u64>,
@@ -53,6 +57,18 @@ pub struct Rules {
     /// For so many seconds after a download starts, the same client may repeat it for free.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub download_grace: Option<u32>,
+    /// PDFs leave only with the visitor's watermark on every page.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub stamp_downloads: bool,
+    /// An upload link asks its visitors for their name and email address.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub ask_sender: bool,
+    /// Once the link has run out, its page neither names its sender nor offers to ask them for access.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub no_access_requests: bool,
+    /// A link that keeps its originals back gives the words of their pages.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub allow_text: bool,
     /// Rules that a newer release wrote. Such a link is neither served nor changed.
     #[serde(flatten)]
     pub unknown: BTreeMap<String, serde_json::Value>,
@@ -146,8 +162,23 @@ impl Rules {
         self.require_email || !self.allowed_emails.is_empty()
     }
 
+    /// Whether a visitor must give an email address, be it to be let in or only to say who they are.
+    pub fn needs_email(&self) -> bool {
+        self.asks_email() || self.ask_sender
+    }
+
     pub fn shows_previews(&self) -> bool {
         self.kind != Kind::Upload && !self.hide_previews
+    }
+
+    /// A preview must not show the bare page of a PDF whose download is stamped.
+    pub fn marks_pictures_of(&self, file: &Item) -> bool {
+        self.watermark || self.stamp_downloads && file.is_pdf()
+    }
+
+    /// There is no point in keeping back the words of a file that can be downloaded.
+    pub fn gives_text(&self) -> bool {
+        self.kind == Kind::Download || self.allow_text
     }
 
     pub fn takes_files(&self) -> bool {
@@ -181,11 +212,16 @@ impl Rules {
             require_email,
             only_recipient,
             download_grace,
+            ask_sender,
+            no_access_requests,
+            stamp_downloads,
+            allow_text,
             unknown,
             presented_as: _,
             delivery: _,
             name: _,
             message: _,
+            language: _,
             max_views: _,
             max_downloads: _,
             allowed_ips: _,
@@ -206,11 +242,18 @@ impl Rules {
             (*require_email, "require_email"),
             (!allowed_emails.is_empty(), "allowed_emails"),
             (terms.is_some(), "terms"),
+            (*ask_sender, "ask_sender"),
         ];
         Needs {
             page: on_page.into_iter().find_map(|(applies, field)| applies.then_some(field)),
             // Every new rule belongs here, whenever it is set.
-            newer_release: *only_recipient || download_grace.is_some() || !unknown.is_empty(),
+            newer_release: *only_recipient
+                || *ask_sender
+                || *no_access_requests
+                || download_grace.is_some()
+                || *stamp_downloads
+                || *allow_text
+                || !unknown.is_empty(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! What recipients can and cannot do with a link.
 
+mod asking;
 mod attribution;
 mod codes;
 mod counting;
@@ -9,11 +10,16 @@ mod hosting;
 mod identity;
 mod life;
 mod names;
+#[cfg(target_os = "linux")]
+mod office;
 mod passwords;
 mod previews;
+mod reading;
 mod repeats;
 mod signed_urls;
+mod stamps;
 mod uploads;
+mod warnings;
 
 use crate::support::{Server, until};
 

@@ -86,8 +86,13 @@ pub fn pdf(width: u32, height: u32, contents: &[&str]) -> Vec<u8> {
         ));
         objects.push(format!("<</Length {}>>\nstream\n{content}\nendstream", content.len()));
     }
+    pdf_of(&objects)
+}
+
+/// The objects are numbered from 1, and the first is the catalog.
+pub fn pdf_of(objects: &[String]) -> Vec<u8> {
     let (mut body, mut table) = ("%PDF-1.7\n".to_owned(), "0000000000 65535 f \n".to_owned());
-    for (number, object) in (1..).zip(&objects) {
+    for (number, object) in (1..).zip(objects) {
         table += &format!("{:010} 00000 n \n", body.len());
         body += &format!("{number} 0 obj\n{object}\nendobj\n");
     }

@@ -10,9 +10,11 @@ use events::stored::Readable;
 use events::{Actor, Digest, ItemId, SessionId, ShareId};
 use projections::Page;
 use projections::access::analytics::{Interval, Report};
+use projections::access::pages::VersionTotals;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sharelog_core::Result;
+use sharelog_core::app::audit::reading::{FileReading, ReportedBy};
 use sharelog_core::app::audit::reports::{Series, device};
 use sharelog_core::http::AppState;
 use sharelog_core::http::extract::{Json, PageQuery, Paged, Path, Query};
@@ -94,6 +96,8 @@ struct SessionOut {
     user_agent: Option<String>,
     /// The browser and system that the user agent names.
     device: Option<String>,
+    /// As the visitor typed it, on a link with `ask_sender`.
+    name: Option<String>,
     /// As the visitor gave it. `identity` says how far it can be believed.
     email: Option<Email>,
     #[serde(flatten)]
@@ -115,8 +119,10 @@ struct SessionFileOut {
     name: Option<String>,
     downloads: u64,
     uploaded: bool,
-    /// The pages that were shown, from 1.
+    /// The pages that were seen, from 1. In the reader, that is as reported by the browser.
     pages: BTreeSet<u32>,
+    #[serde(flatten)]
+    reading: FileReading,
 }
 
 /// A link's access sessions, newest first
@@ -136,6 +142,7 @@ async fn share_sessions(
             downloads: file.downloads,
             uploaded: file.uploaded,
             pages: file.pages.clone(),
+            reading: FileReading::of(file),
         });
         SessionOut {
             id: session.id,
@@ -144,6 +151,7 @@ async fn share_sessions(
             ip: visitor.map(|visitor| visitor.ip),
             user_agent: visitor.map(|visitor| visitor.user_agent.clone()),
             device: visitor.and_then(|visitor| device(&visitor.user_agent)),
+            name: session.name().map(str::to_owned),
             email: session.email().cloned(),
             known: found.attribution(session),
             email_verified: session.admission.email_verified,
@@ -176,15 +184,26 @@ impl From<SeriesQuery> for Series {
     }
 }
 
-/// A link's views, downloads, visitors and refusals
-#[utoipa::path(get, path = "/v1/shares/{id}/analytics", tag = "reports", params(SeriesQuery), responses((status = 200, body = Report)))]
+#[derive(Serialize, ToSchema)]
+struct ShareReportOut {
+    #[serde(flatten)]
+    report: Report,
+    /// Since the beginning, for the 100 versions of files that were read most.
+    versions: Vec<VersionTotals>,
+    seconds_reported_by: ReportedBy,
+}
+
+/// A link's views, downloads, visitors, refusals and pages
+#[utoipa::path(get, path = "/v1/shares/{id}/analytics", tag = "reports", params(SeriesQuery), responses((status = 200, body = ShareReportOut)))]
 async fn share_analytics(
     app: AppState,
     Auth(caller): Auth,
     Path(id): Path<ShareId>,
     Query(query): Query<SeriesQuery>,
-) -> Result<Json<Report>> {
-    app.analytics(&caller, Some(id), query.into()).await.map(Json)
+) -> Result<Json<ShareReportOut>> {
+    let report = app.analytics(&caller, Some(id), query.into()).await?;
+    let versions = app.share_reading(&caller, id).await?.versions;
+    Ok(Json(ShareReportOut { report, versions, seconds_reported_by: ReportedBy::Browser }))
 }
 
 /// The views, downloads, visitors and refusals of all the tenant's links

@@ -25,6 +25,7 @@ pub fn of_response(operation: &str, status: &str) -> Option<&'static str> {
 /// By the name of the JSON body's schema.
 pub fn of_body(schema: &str) -> Option<&'static str> {
     Some(match schema {
+        "AccessRequestOut" => "The request for access.",
         "AuditSettingsOut" => "The retention period and the publishing of checkpoints, as they now are.",
         "ChangedUserOut" => "The user, and what became of the things that they made under a lost right.",
         "CollectionOut" => "The collection.",
@@ -39,6 +40,7 @@ pub fn of_body(schema: &str) -> Option<&'static str> {
         "HoldOut" => "The legal hold.",
         "InclusionOut" => "The proof that the tree holds the event.",
         "KeyOut" => "The API key. Its secret is shown only this once.",
+        "List_AccessRequestOut" => "A page of requests for access.",
         "List_AuditEvent" => "A page of the events that match.",
         "List_CollectionOut" => "A page of collections.",
         "List_CommentOut" => "A page of comments.",
@@ -66,6 +68,7 @@ pub fn of_body(schema: &str) -> Option<&'static str> {
         "Report" => "The totals, and a series by hour or day.",
         "RevokeOut" => "How many links were revoked.",
         "ShareOut" => "The link, with its rules, status and counts.",
+        "ShareReportOut" => "The totals, a series by hour or day, and how far each file was read.",
         "SignInOut" => "The new sign-in, with the token to send as the bearer.",
         "SsoOut" => "The tenant's single sign-on, as it now is.",
         "TenantOut" => "The tenant, as it now is.",

@@ -57,6 +57,8 @@ pub struct ShareOut {
     slug: Option<String>,
     name: Option<String>,
     message: Option<String>,
+    /// `null` is the tenant's.
+    language: Option<events::Language>,
     terms: Option<String>,
     terms_sha256: Option<Digest>,
     expires_at: Option<DateTime<Utc>>,
@@ -70,6 +72,8 @@ pub struct ShareOut {
     require_email: bool,
     only_recipient: bool,
     watermark: bool,
+    stamp_downloads: bool,
+    allow_text: bool,
     allow_preview: bool,
     extras: Extras,
     allow_upload: bool,
@@ -79,6 +83,8 @@ pub struct ShareOut {
     max_files: Option<u64>,
     max_file_size: Option<u64>,
     allowed_extensions: Vec<String>,
+    ask_sender: bool,
+    allow_access_requests: bool,
     notify: NotifyFields,
     /// Whom this link was mailed to.
     recipient: Option<Email>,
@@ -105,6 +111,7 @@ impl From<ShareView> for ShareOut {
             delivery,
             name,
             message,
+            language,
             terms,
             max_views,
             max_downloads,
@@ -113,6 +120,8 @@ impl From<ShareView> for ShareOut {
             require_email,
             watermark,
             hide_previews,
+            stamp_downloads,
+            allow_text,
             extras,
             variant,
             allow_upload,
@@ -123,6 +132,8 @@ impl From<ShareView> for ShareOut {
             notify,
             only_recipient,
             download_grace,
+            ask_sender,
+            no_access_requests,
             presented_as: _,
             unknown: _,
         } = share.rules;
@@ -145,6 +156,7 @@ impl From<ShareView> for ShareOut {
             slug,
             name: text(&name),
             message: text(&message),
+            language,
             terms_sha256: terms.as_ref().map(|terms| terms.sha256),
             terms: terms.map(|terms| terms.text),
             expires_at: share.expires_at,
@@ -156,6 +168,8 @@ impl From<ShareView> for ShareOut {
             require_email,
             only_recipient,
             watermark,
+            stamp_downloads,
+            allow_text,
             allow_preview: !hide_previews,
             extras,
             allow_upload,
@@ -164,6 +178,8 @@ impl From<ShareView> for ShareOut {
             max_files,
             max_file_size,
             allowed_extensions,
+            ask_sender,
+            allow_access_requests: !no_access_requests,
             notify: (&notify).into(),
             recipient: share.mailing.as_ref().and_then(|mailing| mailing.recipient.get()).cloned(),
             mail,
@@ -197,6 +213,8 @@ struct SendIn {
     /// Up to 200 addresses.
     recipients: TextList,
     subject: Option<String>,
+    /// Of the mail: `en`, `de`, `fr`, `es` or `ja`. The tenant's unless given.
+    language: Option<String>,
     /// Each link opens only for its own recipient, proved by a mailed code.
     only_recipient: Option<bool>,
     share: ShareFields,
@@ -215,6 +233,7 @@ async fn send_share(
 ) -> Result<Created<List<ShareOut>>> {
     let fields = ShareFields {
         only_recipient: send.only_recipient.map(Some).or(send.share.only_recipient),
+        language: send.language.map(Some).or(send.share.language),
         ..send.share
     };
     let Json(shares) =

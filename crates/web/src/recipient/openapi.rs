@@ -5,7 +5,7 @@ use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityRequirement
 use utoipa::openapi::{OpenApi, Required};
 use utoipa::{OpenApi as _, PartialSchema};
 
-use super::{comments, content, drop_box, entry};
+use super::{asking, comments, content, drop_box, entry, folder, previews, reading};
 
 const TAG: &str = "recipients";
 const SESSION: &str = "access_session";
@@ -19,8 +19,15 @@ const SESSION: &str = "access_session";
         content::browse,
         content::file,
         content::zip,
-        content::preview,
-        content::thumbnail,
+        folder::selection,
+        folder::search,
+        asking::ask,
+        previews::preview,
+        previews::thumbnail,
+        reading::document,
+        reading::page,
+        reading::search,
+        reading::report,
         drop_box::receive,
         comments::details,
         comments::add,

@@ -65,11 +65,14 @@ impl<'a> From<&'a Rules> for GovernedRules<'a> {
             presented_as: _,
             name: _,
             message: _,
+            language: _,
             terms: _,
             max_views: _,
             max_downloads: _,
             allowed_ips: _,
             watermark: _,
+            stamp_downloads: _,
+            allow_text: _,
             hide_previews: _,
             extras: _,
             variant: _,
@@ -81,6 +84,8 @@ impl<'a> From<&'a Rules> for GovernedRules<'a> {
             notify: _,
             only_recipient: _,
             download_grace: _,
+            ask_sender: _,
+            no_access_requests: _,
             unknown: _,
         } = *rules;
         Self { kind, delivery, require_email, allowed_emails }

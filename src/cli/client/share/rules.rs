@@ -31,6 +31,10 @@ pub struct Rules {
     #[arg(long)]
     message: Option<String>,
 
+    /// The language of the mail, and of the pages unless a browser names one: en, de, fr, es or ja
+    #[arg(long, value_parser = filled)]
+    language: Option<String>,
+
     /// The end of the link, in place of a random token
     #[arg(long)]
     slug: Option<String>,
@@ -43,9 +47,29 @@ pub struct Rules {
     #[arg(long)]
     watermark: bool,
 
+    /// Put the watermark on every page of each downloaded PDF
+    #[arg(long, conflicts_with_all = ["view_only", "watermark"])]
+    stamp_downloads: bool,
+
+    /// Give the words of a view-only link's pages, for screen readers and for copying
+    #[arg(long)]
+    allow_text: bool,
+
     /// Make the link the download itself, with no page before it
     #[arg(long, conflicts_with_all = ["view_only", "watermark", "require_email"])]
     direct: bool,
+
+    /// Make the link to a folder an upload link, which takes files and shows none
+    #[arg(long, conflicts_with_all = ["view_only", "watermark", "direct"])]
+    drop_box: bool,
+
+    /// Have visitors give their name and email address before they send files. Implies --drop-box
+    #[arg(long, conflicts_with_all = ["view_only", "watermark", "direct"])]
+    ask_sender: bool,
+
+    /// Do not let visitors ask for access once the link has expired or is used up
+    #[arg(long)]
+    no_access_requests: bool,
 
     /// Admit only these addresses or networks
     #[arg(long, value_name = "CIDR", value_parser = filled)]
@@ -80,9 +104,16 @@ impl Rules {
             max_downloads: count(self.max_downloads),
             name: self.name.clone().map(Some),
             message: self.message.clone().map(Some),
+            language: self.language.clone().map(Some),
             slug: self.slug.clone().map(Some),
-            kind: (self.view_only || self.watermark).then_some(Kind::View),
+            kind: (self.view_only || self.watermark)
+                .then_some(Kind::View)
+                .or((self.drop_box || self.ask_sender).then_some(Kind::Upload)),
+            ask_sender: self.ask_sender.then_some(Some(true)),
+            allow_access_requests: self.no_access_requests.then_some(Some(false)),
             watermark: self.watermark.then_some(Some(true)),
+            stamp_downloads: self.stamp_downloads.then_some(Some(true)),
+            allow_text: self.allow_text.then_some(Some(true)),
             delivery: self.direct.then_some(Delivery::Attachment),
             allowed_ips: list(&self.allow_ip),
             allowed_emails: list(&self.allow_email),

@@ -1,13 +1,16 @@
 //! A short life of one tenant, in which every type of event happens.
 
 use chrono::TimeDelta;
+use image::ImageFormat;
 use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::audit::age_the_log;
 use crate::operations::{files_in, pattern};
+use crate::rendering::fixtures::flag;
 use crate::support::bounce;
 use crate::support::clamd::Clamd;
+use crate::support::documents::heic;
 use crate::support::hooks::HookSink;
 use crate::support::oidc::Provider;
 use crate::support::server::ADMIN_PASSWORD;
@@ -26,6 +29,7 @@ pub async fn tell(server: &mut Server) -> (Owner, Share) {
     visits(server, &admin).await;
     people(server, &admin).await;
     announcements(server, &admin).await;
+    documents(&admin).await;
     administration(server, &admin, &share).await;
 
     // The scanner finds the files that were stored without one, and the clean-up takes the large one away.
@@ -138,6 +142,17 @@ async fn files_and_links(server: &Server, admin: &Owner) -> Share {
     share
 }
 
+async fn documents(admin: &Owner) {
+    let folder = admin.folder("Photos", None).await;
+    let photo =
+        admin.upload_into(&folder, "flag.heic", heic(&[], &[("flag.png", flag(ImageFormat::Png))])).await;
+    admin.share(json!({ "folder_id": folder, "kind": "view" })).await;
+    logged(admin, "file.converted").await;
+    call(admin, format!("POST /v1/files/{photo}/purge"), Value::Null).await;
+    admin.upload_into(&folder, "film.mp4", [0; 64]).await;
+    logged(admin, "share.warned").await;
+}
+
 async fn visits(server: &Server, admin: &Owner) {
     let guest = server.visitor().at("2001:db8::7");
     let fields = json!({ "require_email": true, "max_downloads": 1, "terms": "Be kind.", "extras": { "comments": true } });
@@ -154,11 +169,22 @@ async fn visits(server: &Server, admin: &Owner) {
         (format!("{}/verify", share.url), if code == "000000" { "111111" } else { "000000" });
     guest.post(&verify, json!({ "code": wrong })).await.expect(401);
     let file = guest.post(&verify, json!({ "code": code })).await.expect(200).json()["files"][0].clone();
+    let reader = text(&file["url"]);
+    guest.get(&format!("{reader}/pages/1")).await.expect(200);
+    guest.post(&format!("{reader}/search"), json!({ "query": "notes" })).await.expect(200);
+    let seen = json!({ "version": events::Digest::of("Some notes.\n"), "pages": [{ "page": 1, "milliseconds": 5 }] });
+    guest.post(&format!("{reader}/reading"), seen).await.expect(204);
     guest.get(&text(&file["preview_url"])).await.expect(200);
     call(&guest, format!("POST {}/comments", text(&file["url"])), json!({ "text": "Thanks!" })).await;
     guest.get(&text(&file["url"])).await.expect(200);
     guest.with("range", "bytes=1-").get(&text(&file["url"])).await.expect(206);
     server.visitor().open(&share, json!({})).await.expect(410);
+    for (email, answer) in [("ann@example.org", "decline"), ("bo@example.org", "grant")] {
+        call(&guest, format!("POST {}/ask", share.url), json!({ "email": email, "message": "Once more?" }))
+            .await;
+        let id = text(&admin.list(&format!("{}/access-requests", share.path)).await[0]["id"]);
+        call(admin, format!("POST /v1/access-requests/{id}/{answer}"), json!({})).await;
+    }
 
     let folder = admin.folder("Inbox", None).await;
     let drop_box = admin.share(json!({ "folder_id": folder, "kind": "upload" })).await;
@@ -259,7 +285,12 @@ async fn announcements(server: &Server, admin: &Owner) {
 
 async fn administration(server: &Server, admin: &Owner, share: &Share) {
     call(admin, "PATCH /v1/tenant", json!({ "name": "Acme & Söhne", "timezone": "Europe/Berlin" })).await;
+    call(admin, "PATCH /v1/tenant", json!({ "colour": "teal", "language": "en" })).await;
     admin.send(admin.request(Method::PUT, "/v1/tenant/logo").body(PICTURE)).await.expect(200);
+    admin
+        .put("/v1/tenant/watermark", json!({ "text": "Draft {session}", "strength": "light" }))
+        .await
+        .expect(200);
     call(admin, "PUT /v1/policy", json!({ "blocked_extensions": ["exe"] })).await;
     server.cli(&["key", "create", "--tenant", "acme", "--user", &admin.email, "--api", "fluidcloud"]).await;
     server.cli(&["tenant", "quota", "acme", "--storage", "500GB"]).await;

@@ -3,9 +3,10 @@
 use events::access::Intent;
 use events::files::item::Item;
 use events::share::Kind;
-use events::{ItemId, Rejection, TenantId};
+use events::{Digest, ItemId, Rejection, TenantId};
 use render::{Description, Format, Medium, Order, Rendition, Variant};
 
+use super::reader::{check_version, version_of};
 use super::source::no_preview;
 use crate::Result;
 use crate::app::command::new_id;
@@ -14,6 +15,8 @@ use crate::app::{App, boxed};
 use crate::storage::preview::Picture;
 
 const THUMBNAIL_PIXELS: u32 = 160;
+/// The longest side of a page in the reader's list of pages. Body text cannot be read at that size.
+const PAGE_THUMBNAIL_PIXELS: u32 = 240;
 const SCREEN_PIXELS: u32 = 1_600;
 /// A larger picture of an image would be as good as the original, which a view-only link keeps back.
 const VIEW_ONLY_IMAGE_PIXELS: u64 = 4_000_000;
@@ -28,12 +31,24 @@ pub enum Look {
     Exactly(Variant),
 }
 
-/// How finely a page is drawn, and how it is stored.
+/// How finely a page is drawn, how it is stored, and what it is wanted for.
 #[derive(Clone, Copy, Default)]
-pub struct Quality {
+pub struct PreviewOptions {
     pub dpi: Option<u32>,
     /// In whichever format needs the fewest bytes.
     pub compact: bool,
+    /// Without one, the page counts as seen.
+    pub purpose: Option<Purpose>,
+    /// The content that the visitor is reading. If the file has another by now, the request fails.
+    pub version: Option<Digest>,
+}
+
+/// Why the reader wants a picture. It reports by itself which pages were on screen.
+#[derive(Clone, Copy, PartialEq, Eq, serde::Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Purpose {
+    Reader,
+    Thumbnail,
 }
 
 impl Look {
@@ -69,25 +84,30 @@ impl App {
         file: Option<ItemId>,
         look: Look,
     ) -> Result<Picture> {
-        self.preview_in(Quality::default(), link, client, file, look).await
+        self.preview_in(PreviewOptions::default(), link, client, file, look).await
     }
 
     /// Asks the gate twice: before the work of rendering, and again to record what is then sent.
     #[boxed]
     pub async fn preview_in(
         &self,
-        Quality { dpi, compact }: Quality,
+        PreviewOptions { dpi, compact, purpose, version }: PreviewOptions,
         link: &Link,
         client: &VisitorClient,
         file: Option<ItemId>,
         look: Look,
     ) -> Result<Picture> {
-        let thumbnail = matches!(look, Look::Thumbnail);
+        let is_page_thumbnail = purpose == Some(Purpose::Thumbnail);
+        let thumbnail = is_page_thumbnail || matches!(look, Look::Thumbnail);
         let page = look.rendition().page;
         loop {
             let asked =
                 self.attempt(link, client, file, Intent::Preview { page, thumbnail, rendered: None }).await?;
+            check_version(asked.item(), version)?;
             let mut rendition = look.rendition_of(asked.item());
+            if is_page_thumbnail {
+                rendition.variant = page_thumbnail_of(rendition.variant);
+            }
             if let Some(fixed) = &asked.share.rules.variant {
                 let fixed = variant_of(fixed)?;
                 rendition.variant =
@@ -101,12 +121,18 @@ impl App {
             let most_pixels = is_kept_back.then_some(VIEW_ONLY_IMAGE_PIXELS);
             let order = Order { dpi, compact, most_pixels, watermark, ..rendition.into() };
             let picture = self.previews.picture(&source, order).await.map_err(no_preview)?;
-            let rendered = asked.item().blob.as_ref().map(|blob| blob.sha256);
-            let intent = Intent::Preview { page, thumbnail, rendered };
+            let rendered = version_of(asked.item())?;
+            let intent = if thumbnail {
+                Intent::Preview { page, thumbnail, rendered: Some(rendered) }
+            } else {
+                let page_count = self.previews.describe(&source).await.map_err(no_preview)?.pages;
+                Intent::Page { page, page_count, rendered, for_reader: purpose.is_some() }
+            };
             let started = if asked.session.is_some() { new_id() } else { session };
             let sent = self.attempt_starting(started, link, client, file, intent).await?;
             // If a watermark was switched on meanwhile, or names another session, this picture must not leave.
-            if !sent.share.rules.watermark || is_marked && sent.session == Some(session) {
+            if !sent.share.rules.marks_pictures_of(sent.item()) || is_marked && sent.session == Some(session)
+            {
                 return Ok(picture);
             }
         }
@@ -128,6 +154,15 @@ impl App {
 fn keeping_motion(variant: Variant, file: &Item) -> Variant {
     let is_gif = file.blob.as_ref().is_some_and(|blob| blob.content_type == Format::Gif.content_type());
     Variant { format: variant.format.or(is_gif.then_some(Format::Gif)), ..variant }
+}
+
+/// It is neither cropped, which would enlarge a part of it, nor animated.
+fn page_thumbnail_of(variant: Variant) -> Variant {
+    let small = |side: Option<u32>| {
+        Some(side.filter(|&side| side > 0).unwrap_or(u32::MAX).min(PAGE_THUMBNAIL_PIXELS))
+    };
+    let format = variant.format.filter(|format| *format != Format::Gif);
+    Variant { width: small(variant.width), height: small(variant.height), crop: false, format, ..variant }
 }
 
 /// A variant may be a crop on purpose, so its thumbnail keeps its shape and look. It is never animated,

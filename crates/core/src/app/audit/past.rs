@@ -96,6 +96,7 @@ impl<'a> Past<'a> {
         let types = Criterion::Types(vec![
             EventType::ShareViewed.name(),
             EventType::SharePreviewed.name(),
+            EventType::ShareTextSent.name(),
             EventType::ShareDownloaded.name(),
         ]);
         let mut scan =
@@ -109,7 +110,9 @@ impl<'a> Past<'a> {
                 let of_item = u64::from(row.stored.body.contains(&item.to_string()));
                 let (visitor, [views, previews, downloads]) = match &recorded.event {
                     Event::ShareViewed { visitor, .. } => (visitor.get(), [1, 0, 0]),
-                    Event::SharePreviewed { visitor, .. } => (visitor.get(), [0, of_item, 0]),
+                    Event::SharePreviewed { visitor, .. } | Event::ShareTextSent { visitor, .. } => {
+                        (visitor.get(), [0, of_item, 0])
+                    }
                     Event::ShareDownloaded { visitor, .. } => (visitor.get(), [0, 0, of_item]),
                     _ => continue,
                 };

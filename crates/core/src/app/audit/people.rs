@@ -24,7 +24,7 @@ pub struct LinkVisitor {
     pub last_at: Time,
     /// Of the link.
     pub views: u64,
-    /// Of this file.
+    /// The pictures and texts of this file's pages that were sent, whether or not they were seen.
     pub previews: u64,
     /// Of this file, alone or in a zip.
     pub downloads: u64,

@@ -8,12 +8,14 @@ use events::files::item::Item;
 use events::stored::Readable;
 use events::{ItemId, ShareId};
 use maud::{Markup, html};
+use sharelog_core::app::audit::reading::FileReading;
 use sharelog_core::app::audit::reports::Sessions;
 use sharelog_core::app::share::view::ShareView;
 use sharelog_core::http::extract::{Paged, Path};
 use sharelog_core::log::read::Order;
 use sharelog_core::{Result, format};
 
+use super::reading::duration;
 use crate::console::context::ConsoleContext;
 use crate::console::ui::{self, event_labels, icons};
 
@@ -102,9 +104,14 @@ fn stay(session: &Session) -> String {
 fn touched(file: &FileActivity, items: &HashMap<ItemId, Item>) -> Markup {
     let item = items.get(&file.id);
     let is_zip = item.is_some_and(Item::is_folder);
+    let FileReading { pages_seen, pages_sent, page_count, seconds, .. } = FileReading::of(file);
+    let of_all = page_count.filter(|&count| count > 1).map_or(String::new(), |count| format!(" of {count}"));
     let actions = [
         file.uploaded.then(|| "uploaded".to_owned()),
-        (!file.pages.is_empty()).then(|| format!("saw {}", pages(&file.pages))),
+        (!file.pages.is_empty()).then(|| format!("saw {}{of_all}", pages(&file.pages))),
+        (seconds > 0.0).then(|| format!("{}, as reported by the browser", duration(seconds))),
+        (pages_sent > pages_seen).then(|| format!("{} sent", format::count(pages_sent as u64, "page"))),
+        file.searched_at.map(|_| "searched".to_owned()),
         (file.downloads > 0)
             .then(|| format::count(file.downloads, if is_zip { "zip download" } else { "download" })),
     ];

@@ -13,7 +13,7 @@ use sharelog_core::http::extract::Path;
 use sharelog_core::log::read::Order;
 use sharelog_core::{Result, format};
 
-use super::{activity, mail, summary};
+use super::{access_requests, activity, mail, reading, summary};
 use crate::console::context::ConsoleContext;
 use crate::console::files::folder_route;
 use crate::console::form::Form;
@@ -50,8 +50,10 @@ pub async fn show(console: ConsoleContext, Path(id): Path<ShareId>, query: Form)
     let range = Range::of(&query, if now - view.share.created_at < YOUNG { "48h" } else { "30d" })?;
     let report = app.analytics(caller, Some(id), range.series(now)).await?;
     let sessions = app.share_sessions(caller, id, Paging::first(LATEST)).await?;
+    let read = app.share_reading(caller, id).await?;
     let events = app.share_events(caller, id, Order::Desc, Paging::first(LATEST)).await?;
     let mails = app.share_notices(caller, id, Paging::first(LATEST_MAILS)).await?;
+    let requests = app.access_requests(caller, id, Paging::first(LATEST)).await?;
     let history = activity::history(&console, &events.rows).await?;
     let names = console.names([view.share.owner_id].into()).await?;
 
@@ -71,6 +73,13 @@ pub async fn show(console: ConsoleContext, Path(id): Path<ShareId>, query: Form)
         div.stack #head data-live { (head(&console, &view, names.of(view.share.owner_id))) }
         (stats(&view, &report.totals))
         div.stack #activity data-live {
+            @if !requests.rows.is_empty() {
+                (ui::section(
+                    "Requests for access",
+                    all(requests.next.is_some(), "requests"),
+                    access_requests::list(&console, &requests.rows),
+                ))
+            }
             div.columns {
                 (ui::section("Activity", range.switch(&console), chart(&report, beside, console.tenant.timezone)))
                 (ui::section("Rules", html! {}, html! { div.padded { (summary::rules(&console, &view.share)) } }))
@@ -80,6 +89,7 @@ pub async fn show(console: ConsoleContext, Path(id): Path<ShareId>, query: Form)
                 all(sessions.page.next.is_some(), "sessions"),
                 activity::latest_sessions(&console, &sessions),
             ))
+            (reading::section(&read))
             div.halves {
                 (ui::section("Refusals", html! {}, refusals(&report.totals)))
                 (ui::section("Mail", all(mails.next.is_some(), "mail"), mail::list(&console, id, &mails.rows)))

@@ -4,7 +4,7 @@ use events::identity::user::User;
 use events::input::Patch;
 use events::share::{Kind, NotifyFields, Rules, ShareFields, Topics};
 use events::tenant::policy::{Policy, Requirement};
-use events::{Personal, Rejection};
+use events::{Language, Personal, Rejection};
 use sharelog_core::app::share::view::ShareView;
 
 use super::topics;
@@ -26,6 +26,7 @@ pub fn defaults(policy: &Policy, owner: &User) -> Form {
         .with_tick("require_email", policy.demands_verified_email())
         .with_lines("allowed_emails", policy.allowed_domains.iter().map(|rule| rule.as_str()))
         .with_tick("allow_preview", true)
+        .with_tick("allow_access_requests", true)
         .with_tick("only_recipient", true)
         .with("download_grace", USUAL_GRACE_SECONDS)
         .with("notices", "usual")
@@ -46,6 +47,7 @@ pub fn of(view: &ShareView) -> Form {
         delivery,
         ref name,
         ref message,
+        language,
         ref terms,
         max_views,
         max_downloads,
@@ -53,6 +55,8 @@ pub fn of(view: &ShareView) -> Form {
         ref allowed_emails,
         require_email,
         watermark,
+        stamp_downloads,
+        allow_text,
         hide_previews,
         max_files,
         max_file_size,
@@ -60,6 +64,8 @@ pub fn of(view: &ShareView) -> Form {
         ref notify,
         only_recipient,
         download_grace,
+        ask_sender,
+        no_access_requests,
         presented_as: _,
         extras: _,
         variant: _,
@@ -74,6 +80,7 @@ pub fn of(view: &ShareView) -> Form {
         .with_each("slug", &view.slug)
         .with_each("name", name.as_ref().and_then(Personal::get))
         .with_each("message", message.as_ref().and_then(Personal::get))
+        .with_each("language", language.map(Language::tag))
         .with_each("terms", terms.as_ref().map(|terms| &terms.text))
         .with_each("max_views", max_views)
         .with_each("max_downloads", max_downloads)
@@ -89,7 +96,11 @@ pub fn of(view: &ShareView) -> Form {
         .with_tick("only_recipient", only_recipient)
         .with("download_grace", download_grace.unwrap_or(0))
         .with_tick("watermark", watermark)
+        .with_tick("stamp_downloads", stamp_downloads)
+        .with_tick("allow_text", allow_text)
         .with_tick("allow_preview", !hide_previews)
+        .with_tick("ask_sender", ask_sender)
+        .with_tick("allow_access_requests", !no_access_requests)
         .with_each("notify", topics::ticked(notify.topics))
         .with_each("notify.email", notify.email.as_ref().and_then(Personal::get))
         .noting_values()
@@ -122,6 +133,7 @@ pub fn read(form: &Form) -> Result<ShareFields, Rejection> {
         slug: text("slug"),
         name: text("name"),
         message: text("message"),
+        language: text("language"),
         terms: text("terms"),
         max_views: count("max_views", true)?,
         max_downloads: count("max_downloads", kind == Kind::Download)?,
@@ -143,8 +155,18 @@ pub fn read(form: &Form) -> Result<ShareFields, Rejection> {
         require_email: touched(form, "require_email", Some(form.ticked("require_email")))
             .filter(|_| !(is_personal && form.changed("only_recipient"))),
         watermark: (form.changed("watermark") || form.changed("kind")).then_some(Some(is_watermarked)),
+        stamp_downloads: (form.changed("stamp_downloads") || form.changed("kind"))
+            .then_some(Some(kind == Kind::Download && form.ticked("stamp_downloads"))),
+        allow_text: (form.changed("allow_text") || form.changed("kind"))
+            .then_some(Some(kind == Kind::View && form.ticked("allow_text"))),
         allow_preview: touched(form, "allow_preview", Some(form.ticked("allow_preview")))
             .filter(|_| kind == Kind::Download),
+        ask_sender: touched(form, "ask_sender", Some(form.ticked("ask_sender"))).filter(|_| is_upload),
+        allow_access_requests: touched(
+            form,
+            "allow_access_requests",
+            Some(form.ticked("allow_access_requests")),
+        ),
         notify: notify(form).map(Some),
         // The form has no input for these. Each of those above has one in `editor`.
         file_id: None,

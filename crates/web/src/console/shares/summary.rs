@@ -38,6 +38,7 @@ pub fn title(console: &ConsoleContext, view: &ShareView) -> Markup {
         (rules.require_email && !rules.only_recipient, "Verified email"),
         (!rules.require_email && rules.asks_email(), "Listed emails"),
         (!rules.allowed_ips.is_empty(), "Listed networks"),
+        (rules.stamp_downloads, "Stamped PDFs"),
     ];
     html! {
         div.named {
@@ -80,6 +81,8 @@ pub fn rules(console: &ConsoleContext, share: &Share) -> Markup {
         ref allowed_emails,
         require_email,
         watermark,
+        stamp_downloads,
+        allow_text,
         hide_previews,
         extras,
         allow_upload,
@@ -88,6 +91,9 @@ pub fn rules(console: &ConsoleContext, share: &Share) -> Markup {
         ref allowed_extensions,
         only_recipient,
         download_grace,
+        ask_sender,
+        no_access_requests,
+        language,
         presented_as: _,
         delivery: _,
         name: _,
@@ -101,6 +107,7 @@ pub fn rules(console: &ConsoleContext, share: &Share) -> Markup {
     let facts = [
         ("Password", Some(if share.password.is_some() { "Required" } else { "None" }.to_owned())),
         ("Mailed to", recipient(share).map(str::to_owned)),
+        ("Language", language.map(|language| language.names()[0].to_owned())),
         ("Email", words(require_email, "Verified by a mailed code")),
         ("Opens for", words(only_recipient, "Only its recipient")),
         ("Addresses", listed(allowed_emails, |rule| rule.as_str().to_owned())),
@@ -116,9 +123,13 @@ pub fn rules(console: &ConsoleContext, share: &Share) -> Markup {
         ("Largest file", max_file_size.map(format::size)),
         ("File types", words(!allowed_extensions.is_empty(), &allowed_extensions.join(", "))),
         ("Uploads", words(allow_upload, "Allowed")),
+        ("Senders", words(ask_sender, "Give their name and email address")),
+        ("Requests for access", words(no_access_requests, "Off")),
         ("Comments", words(extras.comments, "Visitors read and write")),
         ("Attachments", words(extras.attachments, "Visitors download")),
         ("Watermark", words(watermark, "On")),
+        ("Downloaded PDFs", words(stamp_downloads, "Stamped")),
+        ("Text", words(kind == Kind::View && allow_text, "Can be copied and read aloud")),
         ("Previews", words(kind == Kind::Download && hide_previews, "Off")),
     ];
     html! {

@@ -79,7 +79,10 @@ fn gist(console: &ConsoleContext, &Happening { name, data, personal, .. }: &Happ
             Err(_) => "Never".to_owned(),
         }),
         Some(EventType::SharePreviewed) if data["thumbnail"] == true => Some("Thumbnail".to_owned()),
-        Some(EventType::SharePreviewed) => Some(format!("Page {}", data["page"])),
+        Some(EventType::SharePreviewed | EventType::ShareTextSent) => Some(format!("Page {}", data["page"])),
+        Some(EventType::SharePagesSeen) => data["pages"].as_array().map(|pages| {
+            format!("{}, as reported by the browser", format::count(pages.len() as u64, "page"))
+        }),
         Some(EventType::ShareTransferCut | EventType::ShareTransferFinished) => {
             data["sent"].as_u64().map(|sent| format!("{} sent", format::size(sent)))
         }
@@ -92,7 +95,8 @@ fn gist(console: &ConsoleContext, &Happening { name, data, personal, .. }: &Happ
 pub fn what<'a>(console: &ConsoleContext, event: impl Into<Happening<'a>>) -> Markup {
     let event = event.into();
     html! {
-        strong { (title(event.name)) }
+        // The reader fetches ahead, so nobody need have looked.
+        strong { @if event.data["for_reader"] == true { "Page sent" } @else { (title(event.name)) } }
         @if let Some(gist) = gist(console, &event) { span.hint { bdi { (gist) } } }
     }
 }
@@ -136,6 +140,7 @@ pub fn visitor(visitor: Option<&Visitor>, known: &Attribution) -> Markup {
             (Identity::RecipientLink, _) => { "Someone, by " (sent_to) }
             _ => { "Anonymous" }
         }
+        @if let Some(name) = &visitor.name { span.hint { "Gave the name " bdi { (name) } } }
         @if known.forwarded { " " (badge(Tone::Warn, "Forwarded")) span.hint { "By " (sent_to) } }
         (whence(visitor))
     }

@@ -11,6 +11,7 @@ use serde::Serialize;
 use uuid::Uuid;
 
 use super::csv::{Cell, Column};
+use crate::app::audit::reading::FileReading;
 
 /// The visitor's fields are empty once erased.
 #[derive(Serialize)]
@@ -20,6 +21,8 @@ pub struct SessionRow {
     started_at: Time,
     last_seen_at: Time,
     email: Option<Email>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
     email_verified: bool,
     ip: Option<IpAddr>,
     user_agent: Option<String>,
@@ -38,6 +41,8 @@ struct Touched {
     name: Option<String>,
     downloads: u64,
     uploaded: bool,
+    #[serde(flatten)]
+    reading: FileReading,
 }
 
 impl SessionRow {
@@ -48,6 +53,7 @@ impl SessionRow {
             name: items.get(&file.id.0).and_then(|item| item.name.get()).cloned(),
             downloads: file.downloads,
             uploaded: file.uploaded,
+            reading: FileReading::of(file),
         });
         Self {
             id: session.id,
@@ -55,6 +61,7 @@ impl SessionRow {
             started_at: session.started_at,
             last_seen_at: session.last_seen_at,
             email: session.email().cloned(),
+            name: session.name().map(str::to_owned),
             email_verified: session.admission.email_verified,
             ip: visitor.map(|visitor| visitor.ip),
             user_agent: visitor.map(|visitor| visitor.user_agent.clone()),
@@ -65,6 +72,11 @@ impl SessionRow {
             files: files.collect(),
             known,
         }
+    }
+
+    /// Over all of its files.
+    fn total(&self, count: fn(&FileReading) -> u64) -> Cell {
+        Cell::Number(self.files.iter().map(|file| count(&file.reading)).sum())
     }
 }
 
@@ -85,6 +97,10 @@ pub const COLUMNS: &[Column<SessionRow>] = &[
     ("files", |row| {
         Cell::Text(row.files.iter().filter_map(|file| file.name.as_deref()).collect::<Vec<_>>().join(" / "))
     }),
+    ("pages_seen", |row| row.total(|reading| reading.pages_seen as u64)),
+    ("pages_sent", |row| row.total(|reading| reading.pages_sent as u64)),
+    ("page_count", |row| row.total(|reading| reading.page_count.unwrap_or(0).into())),
+    ("seconds_reported_by_browser", |row| row.total(|reading| reading.seconds.round() as u64)),
     ("identity", |row| Cell::plain(Some(row.known.identity.name()))),
     ("recipient", |row| Cell::text(row.known.recipient.as_ref())),
     ("forwarded", |row| Cell::plain(Some(row.known.forwarded))),

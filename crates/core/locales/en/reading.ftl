@@ -1,0 +1,2 @@
+# Said before text that the document strikes out.
+reading-struck = struck out:
