@@ -74,7 +74,7 @@ async fn a_document_reaches_neither_a_local_file_nor_the_network() {
     let urls = [format!("file://{}/secret.png", folder.display()), format!("http://{address}/flag.png")];
     let document = source(Medium::Pdf, linking_to(&urls, folder));
 
-    let confined = previews().convert(Convertible::Office, &document).await.unwrap();
+    let (_, confined) = previews().convert(Convertible::Office, &document).await.unwrap();
     assert!(!shows_the_flag(confined).await);
     assert_eq!(calls.try_iter().count(), 0);
 

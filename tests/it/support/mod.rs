@@ -5,6 +5,7 @@ pub mod browser;
 pub mod clamd;
 pub mod client;
 mod clock;
+pub mod documents;
 pub mod egress_proxy;
 pub mod hooks;
 pub mod mail_servers;

@@ -11,7 +11,7 @@ use crate::fonts;
 /// An older kernel enforces the part that it knows. The filter on system calls covers the rest.
 const VERSION: ABI = ABI::V6;
 
-const LIBRARIES: [&str; 4] = ["/lib", "/lib64", "/usr/lib", "/usr/lib64"];
+const LIBRARIES: [&str; 5] = ["/lib", "/lib64", "/usr/lib", "/usr/lib64", "/usr/local/lib"];
 
 /// Never all of `/etc`, which has the server's settings, and never `/proc`, which has its environment.
 const CONVERTERS_DATA: [&str; 14] = [

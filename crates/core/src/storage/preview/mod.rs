@@ -2,6 +2,8 @@
 
 mod child;
 mod renderer;
+mod stamps;
+mod work_folder;
 
 use std::io;
 use std::path::PathBuf;
@@ -9,17 +11,22 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use events::TenantId;
+use events::files::item::Blob;
 use futures_util::future::BoxFuture;
 use futures_util::stream::BoxStream;
+use futures_util::{FutureExt, future};
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
 use render::protocol::{self, Task};
-use render::{Canvas, Convertible, Order, Protection, Watermark};
+use render::{Canvas, Convertible, Omissions, Order, Protection, Watermark};
 pub use render::{Description, Failure, Filter, Format, Medium, Rendition, Variant};
 use serde::de::DeserializeOwned;
 
 pub use self::renderer::Limits;
 use self::renderer::{Queue, Renderer};
+pub(crate) use self::stamps::{StampedFile, Stamps};
+use super::blobs::Blobs;
 
 const CACHE_BYTES: u64 = 128 << 20;
 /// About what an entry costs apart from its picture.
@@ -39,6 +46,13 @@ pub struct Source {
     pub medium: Medium,
     /// Called only when the answer is not in the cache.
     pub open: Open,
+}
+
+impl Source {
+    pub(crate) fn stored(blobs: &Blobs, tenant: TenantId, blob: Blob, medium: Medium) -> Self {
+        let (sha256, size, blobs) = (blob.sha256.to_string(), blob.size, blobs.clone());
+        Self { sha256, size, medium, open: Box::new(move || future::ok(blobs.stream(tenant, &blob)).boxed()) }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -77,6 +91,7 @@ pub struct Previews {
     marking: Arc<Queue>,
     answers: Cache<Key, Bytes>,
     failures: Cache<Key, Failure>,
+    pub(crate) stamps: Arc<Stamps>,
 }
 
 impl Previews {
@@ -89,8 +104,10 @@ impl Previews {
         let weigh = |_: &Key, answer: &Bytes| (ENTRY_BYTES + answer.len()) as u32;
         // By recency alone. By frequency, the pages of a new document would not get in.
         let answers = Cache::builder().eviction_policy(EvictionPolicy::lru());
+        let renderer = Arc::new(Renderer::new(executable, scratch_dir.clone(), limits));
         Self {
-            renderer: Arc::new(Renderer::new(executable, scratch_dir, limits)),
+            stamps: Arc::new(Stamps::new(renderer.clone(), scratch_dir, limits)),
+            renderer,
             marking: Arc::new(Queue::new(limits)),
             answers: answers.max_capacity(CACHE_BYTES).weigher(weigh).build(),
             failures: Cache::builder().max_capacity(FAILURES_KEPT).time_to_live(FAILURES_KEPT_FOR).build(),
@@ -126,9 +143,17 @@ impl Previews {
     }
 
     /// Runs an outside converter on the file. Nothing of that is remembered.
-    pub async fn convert(&self, from: Convertible, source: &Source) -> Result<Bytes, NoPreview> {
+    pub async fn convert(&self, from: Convertible, source: &Source) -> Result<(Omissions, Bytes), NoPreview> {
         render::limits::check_file_size(from.result(), source.size)?;
-        self.renderer.convert(from, source).await
+        let reply = self.renderer.convert(from, source).await?;
+        let (omissions, file) = protocol::split_header(&reply).ok_or(Failure::Crashed)?;
+        Ok((omissions, reply.slice_ref(file)))
+    }
+
+    /// Removes what the conversions of a killed server left behind.
+    pub async fn remove_abandoned_folders(&self) -> io::Result<()> {
+        let scratch_dir = self.renderer.scratch_dir.clone();
+        tokio::task::spawn_blocking(move || work_folder::remove_abandoned(&scratch_dir)).await?
     }
 
     /// The sandbox that a child gets on this machine.

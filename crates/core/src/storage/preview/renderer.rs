@@ -8,11 +8,12 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use render::protocol::{Opening, Task};
-use render::{Convertible, Failure, Medium, Protection, limits};
+use render::{Convertible, Failure, Medium, Protection, Watermark, limits};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::{Instant, sleep, timeout};
 
 use super::child::Child;
+use super::work_folder::WorkFolder;
 use super::{NoPreview, Source};
 
 /// How long a child waits for its next task.
@@ -73,7 +74,7 @@ impl Queue {
 
 pub struct Renderer {
     executable: PathBuf,
-    scratch_dir: PathBuf,
+    pub scratch_dir: PathBuf,
     limits: Limits,
     tasks: Queue,
     /// Apart from the tasks, because a conversion is slow and pages must not wait for it.
@@ -106,16 +107,24 @@ impl Renderer {
 
     /// Dropping the future ends the converter.
     pub async fn convert(&self, from: Convertible, source: &Source) -> Result<Bytes, NoPreview> {
+        let program = from.program().ok_or(Failure::NoConverter)?;
         let _turn = self.conversions.turn().await?;
-        let folder = std::fs::create_dir_all(&self.scratch_dir)
-            .and_then(|()| tempfile::Builder::new().prefix("conversion-").tempdir_in(&self.scratch_dir))
-            .map_err(unavailable("make a folder for the converter"))?;
-        let opening = Opening::Conversion { from, size: source.size };
+        let folder =
+            WorkFolder::create(&self.scratch_dir).map_err(unavailable("make a folder for the converter"))?;
+        let opening = Opening::Conversion { from, program, size: source.size };
         let mut child = self.feed(self.start(folder.path(), &opening).await?, source).await?;
         let patience = Duration::from_secs(limits::CONVERSION_SECONDS);
         let reply =
             timeout(patience, child.reply(limits::FILE_REPLY_BYTES)).await.or(Err(Failure::TooSlow))?;
         Ok(reply.ok_or(Failure::Crashed)??)
+    }
+
+    /// In a child of its own, which has all its memory for this. The caller holds a turn.
+    pub async fn stamp(&self, source: &Source, watermark: &Watermark) -> Result<Bytes, NoPreview> {
+        let opening = Opening::Stamping { watermark: watermark.clone(), size: source.size };
+        let mut child = self.feed(self.start(&self.scratch_dir, &opening).await?, source).await?;
+        let reply = timeout(self.limits.run_time, child.reply(limits::FILE_REPLY_BYTES)).await;
+        Ok(reply.or(Err(Failure::TooSlow))?.ok_or(Failure::Crashed)??)
     }
 
     pub async fn probe(&self) -> Result<Protection, NoPreview> {
