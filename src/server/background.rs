@@ -7,7 +7,10 @@ use notify::{self, NatsSettings, Queue, Relay};
 use projections::registry;
 use sharelog_core::app::App;
 use sharelog_core::app::audit::saved_mail::Sweeper;
+use sharelog_core::app::preparation::follower::PreparationFollower;
+use sharelog_core::app::state::preparers::Lane;
 use sharelog_core::log::follow::Follower;
+use sharelog_core::operational::converters::ANNOUNCING_PAUSE;
 use sharelog_core::operational::deliveries::Channel;
 use sharelog_core::proof::tree::TreeFollower;
 use sharelog_core::{Result, operational};
@@ -52,6 +55,21 @@ impl Background {
             Ok(operational::sweep(app.log.pool()).await?)
         });
         self.start_sweeping_saved_mail();
+        self.start_preparing_files();
+    }
+
+    fn start_preparing_files(&self) {
+        self.follow(PreparationFollower::new(self.app.clone()));
+        for lane in [Lane::Awaited, Lane::Any] {
+            self.every(Duration::from_secs(2), "prepare files", move |app| async move {
+                app.prepare_files(lane).await
+            });
+        }
+        self.every(ANNOUNCING_PAUSE, "announce converters", async |app| app.announce_converters().await);
+        self.every(Duration::from_secs(3), "warn of faults", async |app| app.warn_of_faults().await);
+        self.every(CLEAN_UP, "remove abandoned conversions", async |app| {
+            app.remove_abandoned_conversions().await
+        });
     }
 
     /// Carries erasures, whichever node made them, out on the mail in this process's data folder.

@@ -22,9 +22,12 @@ pub enum Error {
     Throttled { retry_after: Duration },
     #[error("This is larger than the limit of {limit} bytes.")]
     TooLarge { limit: u64 },
-    /// A file cannot be rendered, for this cause.
+    /// A file is of a kind that has no pages. It says which kinds have.
     #[error("{0}")]
     NoPreview(String),
+    /// A file or a page cannot be drawn.
+    #[error(transparent)]
+    CannotShow(render::Failure),
     /// A request's body ended early, or was malformed.
     #[error("{0}")]
     BrokenBody(String),

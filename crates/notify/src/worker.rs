@@ -70,6 +70,15 @@ pub fn obsolete(cause: &str) -> Error {
     ConflictCode::Obsolete.rejection(cause).into()
 }
 
+/// Says why something must not be sent yet. It is stored too, and the delivery is tried again later.
+pub fn held(cause: &'static str) -> Error {
+    Error::unavailable(Held(cause))
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Held(&'static str);
+
 pub(crate) struct Worker<C> {
     app: Arc<App>,
     queue: Arc<Queue>,
@@ -138,6 +147,7 @@ impl<C: Sender> Worker<C> {
                 never = self.keep_lease(&delivery) => match never {},
             },
             Err(Error::Rejected(rejection)) => Outcome::permanent(rejection),
+            Err(Error::Unavailable(cause)) if cause.is::<Held>() => Outcome::temporary(cause),
             Err(error) => {
                 tracing::warn!(delivery = %delivery.id, %error, "cannot prepare a delivery");
                 Outcome::temporary("Sharelog could not prepare it. The server's log has the cause.")

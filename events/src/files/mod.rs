@@ -2,6 +2,7 @@
 
 pub mod collection;
 pub mod comment;
+pub mod conversion;
 pub mod details;
 pub mod folder;
 pub mod item;

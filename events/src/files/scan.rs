@@ -46,15 +46,21 @@ pub enum Quarantine {
     Blocked,
 }
 
-impl Blob {
+impl ScanStatus {
     /// `scanning` says that a scanner is set. Taking it away releases only what it never saw.
-    pub fn check_released(&self, scanning: bool) -> Result<(), Quarantine> {
-        match self.scan_status {
-            ScanStatus::Clean => Ok(()),
-            ScanStatus::Skipped if !scanning => Ok(()),
-            ScanStatus::Skipped | ScanStatus::Pending => Err(Quarantine::Pending),
-            ScanStatus::Infected | ScanStatus::Unscannable => Err(Quarantine::Blocked),
+    pub fn check_released(self, scanning: bool) -> Result<(), Quarantine> {
+        match self {
+            Self::Clean => Ok(()),
+            Self::Skipped if !scanning => Ok(()),
+            Self::Skipped | Self::Pending => Err(Quarantine::Pending),
+            Self::Infected | Self::Unscannable => Err(Quarantine::Blocked),
         }
+    }
+}
+
+impl Blob {
+    pub fn check_released(&self, scanning: bool) -> Result<(), Quarantine> {
+        self.scan_status.check_released(scanning)
     }
 }
 

@@ -41,6 +41,8 @@ pub struct Capabilities {
     pub names_locked_links: bool,
     /// Its own API keys are told apart by their form, and reach the whole tenant.
     pub has_own_keys: bool,
+    /// Its replies tell an owner what a link cannot show. So they wait for the check, and so does its mail.
+    pub shows_warnings: bool,
 }
 
 /// Who sees other users' files and links through an API.
@@ -92,7 +94,11 @@ const NATIVE: Capabilities = Capabilities {
     links_only_released_files: false,
     names_locked_links: false,
     has_own_keys: false,
+    shows_warnings: true,
 };
+
+/// What all five compatible APIs start from.
+const COMPATIBLE: Capabilities = Capabilities { shows_warnings: false, ..NATIVE };
 
 impl Origin {
     pub const ALL: [Self; 6] =
@@ -105,21 +111,21 @@ impl Origin {
                 reach: Reach::Nobody,
                 token: TokenForm::Uuid,
                 bytes_route: BytesRoute::Direct,
-                ..NATIVE
+                ..COMPATIBLE
             },
             Self::Slink => Capabilities {
                 reach: Reach::Nobody,
                 bytes_route: BytesRoute::Embedded,
                 finds_links_by_id: true,
                 sets_password_later: true,
-                ..NATIVE
+                ..COMPATIBLE
             },
-            Self::ScaiDrive => Capabilities { reach: Reach::Admins, names_locked_links: true, ..NATIVE },
+            Self::ScaiDrive => Capabilities { reach: Reach::Admins, names_locked_links: true, ..COMPATIBLE },
             Self::IoGates => Capabilities {
                 reach: Reach::Nobody,
                 repoints_links: true,
                 codes_only_to_recipient: true,
-                ..NATIVE
+                ..COMPATIBLE
             },
             Self::FluidCloud => Capabilities {
                 reach: Reach::AdminsAuditorsAndWideKeys,
@@ -129,7 +135,7 @@ impl Origin {
                 frees_expired_links: true,
                 links_only_released_files: true,
                 has_own_keys: true,
-                ..NATIVE
+                ..COMPATIBLE
             },
         }
     }

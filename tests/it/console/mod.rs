@@ -4,6 +4,7 @@ mod access;
 mod bounces;
 mod forms;
 mod sign_in;
+mod warnings;
 
 use std::ops::Deref;
 

@@ -13,12 +13,14 @@ const LOG_TABLES: &[&str] = &["events", "heads", "positions", "tiles", "checkpoi
 /// What no replay of the log could bring back.
 const OPERATIONAL_TABLES: &[&str] = &[
     "_sqlx_migrations",
+    "converters",
     "deliveries",
     "installation",
     "lanes",
     "link_tokens",
     "mail_outcomes",
     "new_blobs",
+    "preparations",
     "replaced_keys",
     "requests",
     "staged_uploads",

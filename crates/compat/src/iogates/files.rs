@@ -10,12 +10,12 @@ use events::share::{Kind, Rules};
 use events::{ItemId, Rejection, Time, number};
 use projections::Paging;
 use projections::files::comments::Signed;
-use render::Medium;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use sharelog_core::Result;
 use sharelog_core::app::App;
 use sharelog_core::app::access::signed_urls::{LONG_LIFETIME, UrlSigner};
+use sharelog_core::app::access::source::is_showable;
 use sharelog_core::app::files::lookup::ItemKind;
 use sharelog_core::app::uploads::uploader::Uploader as Who;
 use sharelog_core::http::AppState;
@@ -107,8 +107,7 @@ impl<'a> Writer<'a> {
         };
         let is_attachment = parent.is_some_and(|parent| !parent.is_folder());
         let master = is_attachment || self.rules.is_none_or(|rules| rules.kind == Kind::Download);
-        let converted =
-            Medium::of(&blob.content_type).is_some() && self.rules.is_none_or(Rules::shows_previews);
+        let converted = is_showable(&blob.content_type) && self.rules.is_none_or(Rules::shows_previews);
         let secret = match &self.signer {
             Some(signer) => signer.sign(item.id)?,
             None => content::secret(self.app, self.holder, item.number),

@@ -7,7 +7,7 @@ use events::{Caller, ItemId, Rejection, TenantId, input};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use projections::share::gallery::Selection;
 use projections::share::shares::Filter;
-use render::Medium;
+use render::{Convertible, Medium};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use sharelog_core::Result;
@@ -35,13 +35,17 @@ pub async fn find(app: &App, caller: &Caller, id: ItemId) -> Result<Item> {
     if is_image { Ok(file) } else { Err(Rejection::NotFound("image").into()) }
 }
 
-pub fn can_be_drawn(image: &Item) -> bool {
-    image.blob.as_ref().is_some_and(|blob| Medium::of(&blob.content_type) == Some(Medium::Image))
+/// An SVG cannot: what would be drawn is its source.
+pub async fn can_be_drawn(app: &App, image: &Item) -> Result<bool> {
+    let Some(content_type) = image.blob.as_ref().map(|blob| &blob.content_type) else { return Ok(false) };
+    let medium = Convertible::of(content_type).map(Convertible::result).or(Medium::of(content_type));
+    Ok(medium == Some(Medium::Image) && app.can_draw(content_type).await?)
 }
 
 /// Unknown for a format that cannot be drawn.
 pub async fn dimensions(app: &App, tenant: TenantId, image: &Item) -> (Option<u32>, Option<u32>) {
-    let description = if can_be_drawn(image) { app.describe(tenant, image).await.ok() } else { None };
+    let is_drawn = can_be_drawn(app, image).await.unwrap_or(false);
+    let description = if is_drawn { app.describe(tenant, image).await.ok() } else { None };
     description.map(|size| (size.width, size.height)).unzip()
 }
 

@@ -83,7 +83,8 @@ impl Public {
 
     /// The link's own page, which can ask for a password or a code, with the status of `instead`.
     pub async fn page(self, app: &Arc<App>, link: Link, code: String, instead: Response) -> Response {
-        (instead.status(), (self.front_page)(app, link, code, self.client()).await).into_response()
+        let page = (self.front_page)(app, link, code, self.client(), accept::language(&self.headers));
+        (instead.status(), page.await).into_response()
     }
 
     /// Passes the gate, and spends nothing.
@@ -115,7 +116,8 @@ impl Public {
     async fn as_owner(&self, app: &App, caller: &Caller, id: ItemId, look: Option<Look>) -> Answer {
         let image = app.item(caller, id, ItemKind::File).await?;
         let reading = self.peer.reading(caller, id);
-        Ok(match look.filter(|_| can_be_drawn(&image)) {
+        let is_drawn = can_be_drawn(app, &image).await?;
+        Ok(match look.filter(|_| is_drawn) {
             Some(look) => picture(app.read_as_picture(reading, &look.rendition_of(&image)).await?),
             None => download::respond(app.read(reading, None, &self.fetch).await?, Disposition::Inline),
         })

@@ -41,7 +41,7 @@ pub async fn share_image(
 ) -> Answer<(StatusCode, Json<Value>)> {
     let image = images::find(&app, &caller, id?.0).await?;
     let variant = query.and_then(|query| query.0.read()).map_err(Fault::malformed)?;
-    if variant.is_some() && !images::can_be_drawn(&image) {
+    if variant.is_some() && !images::can_be_drawn(&app, &image).await? {
         return Err(
             Rejection::invalid("format", "this image's format has no variants; share it as it is").into()
         );

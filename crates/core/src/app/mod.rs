@@ -6,6 +6,7 @@ pub mod command;
 pub mod files;
 pub mod identity;
 mod lookups;
+pub mod preparation;
 pub mod request;
 pub mod share;
 pub mod state;

@@ -1,8 +1,10 @@
 //! Short-lived state that all nodes share, and that is no part of the record.
 
 pub mod blob_gc;
+pub mod converters;
 pub mod deliveries;
 pub mod link_tokens;
+pub(crate) mod preparations;
 pub mod requests;
 pub mod staged;
 pub mod throttle;

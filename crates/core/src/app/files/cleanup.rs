@@ -9,6 +9,7 @@ use sqlx::PgConnection;
 use crate::app::{App, boxed};
 use crate::log::{legal_holds, read};
 use crate::operational::blob_gc::{self, BATCH};
+use crate::operational::preparations;
 use crate::{Error, Result};
 
 impl App {
@@ -62,16 +63,7 @@ impl App {
         let due = self.due(unit.db(), files).await?;
         let removals = removals(unit.db(), &due).await?;
         let streams: Vec<_> = removals.iter().map(|(file, _)| *file).collect();
-        let versions = read::in_streams(
-            unit.db(),
-            tenant,
-            &streams,
-            &[EventType::FileUploaded.name(), EventType::FileVersionAdded.name()],
-        )
-        .await?;
-        let blobs: Vec<_> =
-            read::recorded(&versions)?.iter().filter_map(|version| blob_of(&version.event)).collect();
-        blob_gc::note_removals(unit.db(), tenant, &blobs).await?;
+        let blobs = give_up_blobs(unit.db(), tenant, &streams).await?;
         unit.append_all(removals).await?;
         unit.commit().await?;
         for blob in blobs {
@@ -106,6 +98,9 @@ impl App {
                 let mut unit = self.log.begin(files[0].0, Actor::System).await?;
                 let gone: Vec<_> = files.iter().filter(|file| gone.contains(file)).copied().collect();
                 let removals = removals(unit.db(), &gone).await?;
+                // That version knows nothing of converted files, and has left them in storage.
+                let streams: Vec<_> = removals.iter().map(|(file, _)| *file).collect();
+                give_up_blobs(unit.db(), files[0].0, &streams).await?;
                 unit.append_all(removals).await?;
                 deleted_files::confirm(unit.db(), &files).await?;
                 unit.commit().await?;
@@ -126,9 +121,21 @@ async fn removals(db: &mut PgConnection, files: &[Key]) -> Result<Vec<(uuid::Uui
     Ok(files.iter().filter_map(|((_, id), file)| Some((*id, file.remove_bytes()?))).collect())
 }
 
+/// Notes that every version of these files is to leave storage, with what was converted from it.
+async fn give_up_blobs(db: &mut PgConnection, tenant: TenantId, files: &[uuid::Uuid]) -> Result<Vec<BlobId>> {
+    let types = [EventType::FileUploaded, EventType::FileVersionAdded, EventType::FileConverted];
+    let stored = read::histories(db, tenant, files, &types.map(EventType::name)).await?;
+    let blobs: Vec<_> = stored.iter().filter_map(|recorded| blob_of(&recorded.event)).collect();
+    blob_gc::note_removals(db, tenant, &blobs).await?;
+    preparations::forget(db, tenant, files).await?;
+    Ok(blobs)
+}
+
 fn blob_of(event: &Event) -> Option<BlobId> {
     match event {
-        Event::FileUploaded { blob, .. } | Event::FileVersionAdded { blob } => Some(blob.id),
+        Event::FileUploaded { blob, .. }
+        | Event::FileVersionAdded { blob }
+        | Event::FileConverted { blob, .. } => Some(blob.id),
         _ => None,
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use events::files::item::Item;
 use events::input::{self, TextList};
 use events::share::link_rights::LinkReach;
-use events::share::{self, Change, Context, Mailing, Share, ShareFields, Target};
+use events::share::{self, Change, Context, Kind, Mailing, Share, ShareFields, Target};
 use events::tenant::Tenant;
 use events::{Actor, Caller, Entity, Event, Rejection, Scope, ShareId, TenantId};
 use projections::Snapshot;
@@ -62,6 +62,9 @@ impl App {
         let change = self.prepare(caller, fields).await?;
         let target = change.fields.target()?;
         let missing = Rejection::NotFound(if matches!(target, Target::File(_)) { "file" } else { "folder" });
+        if waits_for_check(caller, &change.fields) {
+            self.check_before_sharing(caller, target.id()).await?;
+        }
 
         let mut unit = self.begin(caller).await?;
         let (tenant, owner) = (unit.get::<Tenant>(caller.tenant).await?, unit.get(caller.user).await?);
@@ -83,6 +86,7 @@ impl App {
         if caller.origin.capabilities().links_only_released_files {
             self.check_released(&target).map_err(Rejection::from)?;
         }
+        self.add_surveys(unit.db(), caller, &mut views).await?;
         unit.commit().await?;
         Ok(views)
     }
@@ -112,8 +116,15 @@ impl App {
         mailing: input::Patch<Mailing>,
     ) -> Result<ShareView> {
         let change = self.prepare(caller, fields).await?;
+        if waits_for_check(caller, &change.fields)
+            && let Some(share) = self.log.find::<Share>(caller.tenant, id).await?
+            && share.rules.kind != Kind::View
+        {
+            self.check_before_sharing(caller, share.target.id()).await?;
+        }
         let mut unit = self.begin(caller).await?;
-        let view = self.revise_in(&mut unit, caller, id, &change, mailing).await?;
+        let mut view = self.revise_in(&mut unit, caller, id, &change, mailing).await?;
+        self.add_surveys(unit.db(), caller, std::slice::from_mut(&mut view)).await?;
         unit.commit().await.map(|()| view)
     }
 
@@ -232,6 +243,10 @@ impl App {
         add_mail_status(unit.db(), caller.tenant, std::slice::from_mut(&mut view)).await?;
         Ok(view)
     }
+}
+
+fn waits_for_check(caller: &Caller, fields: &ShareFields) -> bool {
+    fields.kind == Some(Kind::View) && caller.origin.capabilities().shows_warnings
 }
 
 async fn reach_of(unit: &mut UnitOfWork, share: Share) -> Result<LinkReach> {

@@ -19,6 +19,7 @@ impl App {
         let found = shares::find(&mut db, caller.tenant, id, &filter, now).await?;
         let mut view = self.view(caller, found.ok_or(Rejection::NotFound(Share::NOUN))?, now)?;
         add_mail_status(&mut db, caller.tenant, std::slice::from_mut(&mut view)).await?;
+        self.add_surveys(&mut db, caller, std::slice::from_mut(&mut view)).await?;
         Ok(view)
     }
 
@@ -29,6 +30,7 @@ impl App {
         let page = shares::list(&mut db, caller.tenant, &filter, paging, now).await?;
         let mut page = page.try_map(|listed| self.view(caller, listed, now))?;
         add_mail_status(&mut db, caller.tenant, &mut page.rows).await?;
+        self.add_surveys(&mut db, caller, &mut page.rows).await?;
         Ok(page)
     }
 
@@ -57,6 +59,7 @@ impl App {
         let mut rows: Vec<_> =
             rows.into_iter().map(|listed| self.view(caller, listed, now)).collect::<Result<_>>()?;
         add_mail_status(&mut db, caller.tenant, &mut rows).await?;
+        self.add_surveys(&mut db, caller, &mut rows).await?;
         Ok(SortedPage { rows, next })
     }
 

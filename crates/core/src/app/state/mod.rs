@@ -2,6 +2,7 @@
 
 mod link_cache;
 pub(super) mod password_queue;
+pub mod preparers;
 pub mod rate;
 pub(super) mod transfer_list;
 pub mod urls;
@@ -37,6 +38,7 @@ pub struct App {
     /// Cancelled when the server begins to stop, so that replies that would never end do.
     pub stopping: tokio_util::sync::CancellationToken,
     pub(super) previews: Previews,
+    pub(super) preparers: preparers::Preparers,
     pub(super) passwords: password_queue::Passwords,
     pub(super) links: link_cache::Links,
     pub(super) transfers: transfer_list::Transfers,
@@ -69,6 +71,7 @@ impl App {
             egress,
             stopping: Default::default(),
             previews: Previews::new(executable, scratch),
+            preparers: preparers::Preparers::default(),
             passwords: password_queue::Passwords::new(),
             links: link_cache::Links::new(),
             transfers: transfer_list::Transfers::default(),

@@ -14,7 +14,7 @@ use super::{fields, topics};
 use crate::console::context::ConsoleContext;
 use crate::console::files::folder_route;
 use crate::console::form::Form;
-use crate::console::ui::field::{Choice, fold};
+use crate::console::ui::field::{Choice, fold, languages};
 use crate::console::ui::{Question, expiry, icons};
 
 const KINDS: [(&str, &str, &str); 3] = [
@@ -41,6 +41,11 @@ pub async fn create(console: ConsoleContext, form: Form) -> Result<Response> {
         Ok([ShareView { share: Share { id, mailing: None, .. }, .. }]) => {
             Ok(console.redirect(format_args!("/shares/{id}/link")))
         }
+        // They all share the same files, and the list has no room for warnings.
+        Ok(mailed @ [first, ..]) if first.survey.first_fault().is_some() => console.done(
+            format_args!("/shares/{}", first.share.id),
+            format_args!("Made {}, with the warnings below.", format::count(mailed.len() as u64, "link")),
+        ),
         Ok(mailed) => {
             let batch = mailed
                 .iter()
@@ -126,7 +131,7 @@ impl Editor<'_> {
                 }
                 (fold("Who may open it", "Email addresses, networks, terms", self.audience()))
                 (fold("Limits", "How often, and how much", self.limits()))
-                (fold("Appearance", "Title, message, address", self.appearance()))
+                (fold("Appearance", "Title, message, language, address", self.appearance()))
                 (fold("Notices", "What you are mailed about", self.notices()))
             }
         }
@@ -186,6 +191,12 @@ impl Editor<'_> {
             (form.field("allowed_ips", "Allowed networks").area()
                 .hint("IP addresses, or ranges such as 203.0.113.0/24."))
             (form.field("terms", "Terms to accept").area())
+            div.if-upload {
+                (form.field("ask_sender", "Ask who is sending").tick()
+                    .hint("Visitors give their name and email address before their files."))
+            }
+            (form.field("allow_access_requests", "Let visitors ask for access").tick()
+                .hint("Once the link has expired or is used up, its page names you and offers to mail you."))
         }
     }
 
@@ -228,12 +239,22 @@ impl Editor<'_> {
         html! {
             (form.field("name", "Title").placeholder(self.item.name.as_str()))
             (form.field("message", "Message").area())
+            (form.field("language", "Language").select(&languages("As for the organisation"))
+                .hint("Of the mail, and of the pages unless the visitor's browser asks for another."))
             (form.field("slug", "Custom address").hint(&address))
             @if !deliveries.is_empty() { (form.field("delivery", "The link leads to").select(deliveries)) }
             div.if-download { (form.field("allow_preview", "Show previews").tick()) }
+            div.if-download {
+                (form.field("stamp_downloads", "Stamp downloaded PDFs").tick()
+                    .hint("Puts the watermark on every page. Other files go as they are."))
+            }
             div.if-view {
                 (form.field("watermark", "Watermark").tick()
                     .hint("Draws the visitor, the time and their session into every page."))
+            }
+            div.if-view {
+                (form.field("allow_text", "Allow text").tick()
+                    .hint("Screen readers need it. Visitors can then copy the words, which bear no watermark."))
             }
             @if self.share.is_none() {
                 (form.field("draft", "Keep as a draft").tick().hint("It opens to nobody until you publish it."))
