@@ -10,10 +10,12 @@ COPY . .
 RUN cargo build --profile dist --locked --bin sharelog && install --strip target/dist/sharelog /sharelog
 
 FROM ${BASE}
-# Previews need the fonts, backups need pg_dump and psql, and the health check needs curl.
+# Previews need the fonts and the converters, backups need pg_dump and psql, and the health check needs curl.
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \
         ca-certificates curl fonts-noto-cjk fonts-noto-core postgresql-client tini \
+        libheif-examples libreoffice-calc-nogui libreoffice-impress-nogui libreoffice-writer-nogui \
+        fonts-crosextra-caladea fonts-crosextra-carlito fonts-liberation2 \
     && rm -rf /var/lib/apt/lists/* /var/cache/apt/archives/*.deb \
     && groupadd --gid 10001 sharelog \
     && useradd --uid 10001 --gid sharelog --home-dir /var/lib/sharelog --shell /usr/sbin/nologin sharelog \

@@ -6,6 +6,7 @@ mod mail;
 mod nats;
 mod notices;
 mod postgres;
+mod previews;
 mod proxy;
 mod records;
 mod scanner;
@@ -90,6 +91,7 @@ pub async fn run(Args { serve }: Args) -> anyhow::Result<()> {
         report("Proxy", proxy::check(&settings, records)).await,
         report("Notices", async { notices::check(records) }).await,
         report("Scanner", scanner::check(&settings)).await,
+        report("Previews", previews::check()).await,
     ]);
     match failures.iter().sum::<usize>() {
         0 => Ok(()),
