@@ -353,8 +353,19 @@ pub mod tls {
 
 #[deprecated = "this moved to one of the crates under `crates/`"]
 pub mod web {
-    pub use ::web::{front_page, not_found, router};
+    pub use ::web::{not_found, router};
+    use sharelog_core::app::App;
+    use sharelog_core::app::request::{Link, VisitorClient};
     pub use sharelog_core::http::accept::wants_page;
+
+    pub async fn front_page(
+        app: &std::sync::Arc<App>,
+        link: Link,
+        name: String,
+        client: VisitorClient,
+    ) -> axum::response::Response {
+        ::web::front_page(app, link, name, client, None).await
+    }
 }
 
 #[deprecated = "this moved to one of the crates under `crates/`"]

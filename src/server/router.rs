@@ -33,7 +33,9 @@ pub fn router(app: &Arc<App>) -> axum::Router {
 }
 
 pub fn compat_router(app: &Arc<App>) -> sharelog_core::http::Router {
-    compat::router(app, |app, link, name, client| Box::pin(web::front_page(app, link, name, client)))
+    compat::router(app, |app, link, name, client, browser| {
+        Box::pin(web::front_page(app, link, name, client, browser))
+    })
 }
 
 /// Links need a Postgres that can be written, and nothing else: notices wait in it while NATS is away.

@@ -10,6 +10,7 @@ mod console;
 mod content;
 mod embedded;
 mod faults;
+mod languages;
 mod links;
 mod log;
 mod model;

@@ -24,8 +24,10 @@ use sharelog_core::app::request::{Link, VisitorClient};
 use sharelog_core::http::problem::Problem;
 use sharelog_core::http::{Router, cors};
 
-/// Shows a link's own page, given its token or slug. Pages are another crate's, so the server passes this in.
-pub type FrontPage = fn(&Arc<App>, Link, String, VisitorClient) -> BoxFuture<'_, Response>;
+/// Shows a link's own page, given its token or slug and the browser's language. Pages are another crate's, so the
+/// server passes this in.
+pub type FrontPage =
+    fn(&Arc<App>, Link, String, VisitorClient, Option<events::Language>) -> BoxFuture<'_, Response>;
 
 pub fn router(app: &Arc<App>, front_page: FrontPage) -> Router {
     Router::new()

@@ -1,6 +1,6 @@
 //! Figures and times as people read them, on pages and in mail.
 
-use chrono::{NaiveTime, TimeDelta};
+use chrono::{DateTime, NaiveTime, TimeDelta};
 use chrono_tz::Tz;
 use events::Time;
 
@@ -23,16 +23,24 @@ pub fn size(bytes: u64) -> String {
 /// Names the zone, as in `2 Mar 2027, 18:00 CST`.
 pub fn time(time: Time, zone: Tz) -> String {
     let local = time.with_timezone(&zone);
-    let name = local.format("%Z").to_string();
-    // Many zones have no letters, only an offset.
-    let reference = if name.starts_with(['+', '-']) { "UTC" } else { "" };
-    format!("{} {reference}{name}", local.format("%-d %b %Y, %H:%M"))
+    format!("{} {}", local.format("%-d %b %Y, %H:%M"), zone_name(&local))
 }
 
-/// The last minute of something that ends. "Until 1 Jul, 00:00" is read as including the first of July.
+pub(crate) fn zone_name(local: &DateTime<Tz>) -> String {
+    let name = local.format("%Z").to_string();
+    // Many zones have no letters, only an offset.
+    if name.starts_with(['+', '-']) { format!("UTC{name}") } else { name }
+}
+
+/// The last minute of something that ends.
 pub fn deadline(end: Time, zone: Tz) -> String {
+    time(last_minute(end, zone), zone)
+}
+
+/// "Until 1 Jul, 00:00" is read as including the first of July.
+pub(crate) fn last_minute(end: Time, zone: Tz) -> Time {
     let is_midnight = end.with_timezone(&zone).time() == NaiveTime::MIN;
-    time(end - TimeDelta::seconds(is_midnight.into()), zone)
+    end - TimeDelta::seconds(is_midnight.into())
 }
 
 /// `1 file`, or `1,200 files`.

@@ -13,6 +13,7 @@ pub mod log;
 pub mod metrics;
 pub mod operational;
 pub mod outbound;
+pub mod palette;
 pub mod proof;
 #[doc(hidden)]
 pub mod released;

@@ -1,6 +1,7 @@
 //! Pages: those that visitors see, and the owner's console.
 
 mod assets;
+mod colours;
 mod console;
 mod icon;
 mod layout;
@@ -36,7 +37,7 @@ pub fn router(app: &Arc<App>) -> Router {
 pub async fn not_found(app: AppState, headers: HeaderMap) -> Response {
     let problem = Problem::from(Error::from(Rejection::NotFound("page")));
     if accept::wants_page(&headers) {
-        Layout { urls: &app.urls, tenant: None }.failure(&problem, None)
+        Layout::unbranded(&app.urls, &headers).failure(&problem, None)
     } else {
         problem.into_response()
     }

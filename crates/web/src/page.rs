@@ -2,6 +2,7 @@
 
 use axum::http::{HeaderName, header};
 use axum::response::{Html, IntoResponse, Response};
+use events::Language;
 use maud::{DOCTYPE, Markup, html};
 use sharelog_core::app::state::urls::Urls;
 
@@ -21,9 +22,13 @@ const HEADERS: [(HeaderName, &str); 5] = [
 
 /// `needs` names the styles and scripts that the page loads after `base.css`.
 pub fn document(urls: &Urls, title: &str, needs: &[&str], body: Markup) -> Response {
+    document_in(Language::En, urls, title, needs, body)
+}
+
+pub fn document_in(language: Language, urls: &Urls, title: &str, needs: &[&str], body: Markup) -> Response {
     let page = html! {
         (DOCTYPE)
-        html lang="en" {
+        html lang=(language.tag()) {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
@@ -41,5 +46,5 @@ pub fn document(urls: &Urls, title: &str, needs: &[&str], body: Markup) -> Respo
             body { (body) }
         }
     };
-    (HEADERS, Html(page.into_string())).into_response()
+    (HEADERS, [(header::CONTENT_LANGUAGE, language.tag())], Html(page.into_string())).into_response()
 }

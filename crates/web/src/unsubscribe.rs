@@ -3,6 +3,7 @@
 //! Mail programs fetch links by themselves, so a GET only shows a button. The token says everything, so
 //! a POST needs no cookie, and its body may be of any form.
 
+use axum::http::HeaderMap;
 use axum::response::Response;
 use axum::routing::get;
 use maud::html;
@@ -19,41 +20,40 @@ pub fn router() -> Router {
     Router::new().route("/unsubscribe/{token}", get(ask).post(confirm))
 }
 
-async fn ask(app: AppState, Path(token): Path<String>) -> Response {
-    show(&app, app.subscription(&token).await)
+async fn ask(app: AppState, headers: HeaderMap, Path(token): Path<String>) -> Response {
+    show(&app, &headers, app.subscription(&token).await)
 }
 
-async fn confirm(app: AppState, Path(token): Path<String>) -> Response {
-    show(&app, app.unsubscribe(&token).await.map(|ended| (ended, false)))
+async fn confirm(app: AppState, headers: HeaderMap, Path(token): Path<String>) -> Response {
+    show(&app, &headers, app.unsubscribe(&token).await.map(|ended| (ended, false)))
 }
 
-fn show(app: &App, state: Result<(Subscription, bool)>) -> Response {
-    let layout = Layout { urls: &app.urls, tenant: None };
+fn show(app: &App, headers: &HeaderMap, state: Result<(Subscription, bool)>) -> Response {
+    let layout = Layout::unbranded(&app.urls, headers);
+    let say = |key| layout.words.say(key);
     let (subscription, is_on) = match state {
         Ok(state) => state,
         Err(error) => return layout.failure(&Problem::from(error), None),
     };
-    let (subject, way_back) = match subscription {
-        Subscription::Link(_) => {
-            ("this link", "Its owner can switch the notices on again in the link's settings.")
-        }
-        Subscription::AllLinks(_) => {
-            ("your links", "You can switch the notices on again in your account's settings.")
-        }
+    let (question, outcome) = match subscription {
+        Subscription::Link(_) => ("pages-unsubscribe-link", "pages-unsubscribed-link"),
+        Subscription::AllLinks(_) => ("pages-unsubscribe-all", "pages-unsubscribed-all"),
     };
     if !is_on {
         let body = html! {
-            h1 { "You are unsubscribed" }
-            p { "You get no more mail about " (subject) ". " (way_back) }
+            h1 { (say("pages-unsubscribed-heading")) }
+            p { (say(outcome)) }
         };
-        return layout.card("Unsubscribed", body);
+        return layout.card(&say("pages-unsubscribed"), body);
     }
     let body = html! {
-        h1 { "Stop mail about " (subject) "?" }
-        p { "Sharing goes on as before, and every visit is still recorded." }
+        h1 { (say(question)) }
+        p { (say("pages-unsubscribe-hint")) }
         form method="post" {
-            div.actions { button.button.primary name="List-Unsubscribe" value="One-Click" { "Unsubscribe" } }
+            div.actions {
+                button.button.primary name="List-Unsubscribe" value="One-Click" { (say("pages-unsubscribe")) }
+            }
         }
     };
-    layout.card("Unsubscribe", body)
+    layout.card(&say("pages-unsubscribe"), body)
 }

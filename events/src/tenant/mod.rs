@@ -1,19 +1,23 @@
 //! An organisation, with a log of its own.
 
+pub mod colour;
 pub mod logo;
 pub mod policy;
 pub mod quota;
+pub mod watermark;
 pub mod webhook;
 
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
+use self::colour::Colour;
 use self::logo::Picture;
 use self::policy::{Policy, PolicyFields};
 use self::quota::Quota;
+use self::watermark::WatermarkStyle;
 use crate::catalog::TenantEvent;
 use crate::identity::sso::Provider;
-use crate::{Caller, Digest, Entity, Event, Recorded, Rejection, Scope, TenantId, Time, input};
+use crate::{Caller, Digest, Entity, Event, Language, Recorded, Rejection, Scope, TenantId, Time, input};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tenant {
@@ -23,9 +27,16 @@ pub struct Tenant {
     pub timezone: Tz,
     /// The SHA-256 of the picture.
     pub logo: Option<Digest>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub colour: Option<Colour>,
+    /// Of recipients' pages and mail, where neither the browser nor the link names one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub language: Option<Language>,
     pub policy: Policy,
     pub quota: Quota,
     pub sso: Option<Provider>,
+    #[serde(default, skip_serializing_if = "WatermarkStyle::is_default")]
+    pub watermark: WatermarkStyle,
     pub created_at: Time,
 }
 
@@ -36,6 +47,12 @@ pub struct TenantChange {
     pub name: Option<String>,
     /// Such as `Europe/Berlin`.
     pub timezone: Option<String>,
+    /// Of recipients' pages and mail, such as `#1f5fd0`, `rgb(31, 95, 208)` or `navy`. `null` removes it.
+    #[serde(alias = "color", deserialize_with = "input::patch")]
+    pub colour: Option<Option<String>>,
+    /// Of recipients' pages and mail, unless the browser or the link names one: `en`, `de`, `fr`, `es` or `ja`.
+    #[serde(deserialize_with = "input::patch")]
+    pub language: Option<Option<String>>,
 }
 
 impl Entity for Tenant {
@@ -53,9 +70,12 @@ impl Entity for Tenant {
             name: name.clone(),
             timezone: *timezone,
             logo: None,
+            colour: None,
+            language: None,
             policy: Policy::default(),
             quota: Quota::default(),
             sso: None,
+            watermark: WatermarkStyle::default(),
             created_at: recorded.at,
         })
     }
@@ -68,9 +88,12 @@ impl Entity for Tenant {
             TenantEvent::TenantLogoSet { picture } => {
                 self.logo = picture.as_ref().map(|picture| picture.sha256)
             }
+            TenantEvent::TenantColourSet { colour } => self.colour = *colour,
+            TenantEvent::TenantLanguageSet { language } => self.language = *language,
             TenantEvent::TenantPolicySet { policy } => self.policy = policy.clone(),
             TenantEvent::TenantQuotaSet { quota } => self.quota = *quota,
             TenantEvent::TenantSsoSet { provider } => self.sso = provider.as_deref().cloned(),
+            TenantEvent::TenantWatermarkSet { watermark } => self.watermark = watermark.clone(),
             TenantEvent::TenantCreated { .. } => {}
         }
     }
@@ -94,11 +117,20 @@ impl Tenant {
         caller.require(Scope::TenantAdmin)?;
         let name = change.name.as_deref().map(read_name).transpose()?;
         let timezone = change.timezone.as_deref().map(read_timezone).transpose()?;
+        let colour = change.colour.as_ref().map(|text| Colour::parse(text.as_deref().unwrap_or_default()));
+        let colour = colour.transpose().map_err(Rejection::of("colour"))?;
+        let language =
+            change.language.as_ref().map(|text| Language::parse(text.as_deref().unwrap_or_default()));
+        let language = language.transpose().map_err(Rejection::of("language"))?;
         let events = [
             name.filter(|name| *name != self.name).map(|name| Event::TenantNameSet { name }),
             timezone
                 .filter(|zone| *zone != self.timezone)
                 .map(|timezone| Event::TenantTimezoneSet { timezone }),
+            colour.filter(|colour| *colour != self.colour).map(|colour| Event::TenantColourSet { colour }),
+            language
+                .filter(|language| *language != self.language)
+                .map(|language| Event::TenantLanguageSet { language }),
         ];
         Ok(events.into_iter().flatten().collect())
     }

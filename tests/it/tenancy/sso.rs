@@ -41,6 +41,7 @@ async fn a_user_is_known_by_tenant_issuer_and_subject() {
     sign_in(&server, &provider, "acme", "pat", "renamed@acme.example.com").await.expect(303);
     sign_in(&server, &provider, "acme", "impostor", &pat.email).await.expect(403);
     sign_in(&server, &provider, "acme", "outsider", "someone@example.org").await.expect(403);
+    assert_eq!(pat.read("/v1/me").await["name"], "Dr pat", "a user without a name gets the provider's");
     let pat_id = id_of(&pat).await;
     let started = logged(&server, "sign_in.started").await;
     assert_eq!(

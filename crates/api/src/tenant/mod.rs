@@ -3,9 +3,10 @@
 pub(crate) mod webhooks;
 
 use chrono::{DateTime, Utc};
-use events::TenantId;
 use events::tenant::policy::{Breach, Policy, PolicyFields};
+use events::tenant::watermark::WatermarkStyle;
 use events::tenant::{Tenant, TenantChange};
+use events::{Language, TenantId};
 use projections::access::analytics::Report;
 use serde::{Deserialize, Serialize};
 use sharelog_core::Result;
@@ -27,6 +28,7 @@ pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(get_tenant, change_tenant))
         .routes(routes!(set_logo, remove_logo))
+        .routes(routes!(get_watermark, set_watermark))
         .routes(routes!(get_policy, set_policy))
         .routes(routes!(preview_policy))
         .routes(routes!(get_quota))
@@ -39,6 +41,10 @@ struct TenantOut {
     name: String,
     timezone: String,
     logo_url: Option<String>,
+    /// Such as `#1f5fd0`.
+    colour: Option<String>,
+    /// `null` is English.
+    language: Option<Language>,
     created_at: DateTime<Utc>,
 }
 
@@ -47,6 +53,8 @@ fn tenant_out(app: &App, tenant: Tenant) -> Json<TenantOut> {
         id: tenant.id,
         logo_url: App::logo_route(&tenant).map(|route| app.urls.absolute(route)),
         name: tenant.name,
+        colour: tenant.colour.map(String::from),
+        language: tenant.language,
         timezone: tenant.timezone.name().to_owned(),
         created_at: tenant.created_at,
     })
@@ -58,7 +66,7 @@ async fn get_tenant(app: AppState, Auth(caller): Auth) -> Result<Json<TenantOut>
     Ok(tenant_out(&app, app.tenant(caller.tenant).await?))
 }
 
-/// Change your tenant's name or zone
+/// Change your tenant's name, zone, colour or language
 #[utoipa::path(patch, path = "/v1/tenant", tag = "tenant", responses((status = 200, body = TenantOut)))]
 async fn change_tenant(
     app: AppState,
@@ -68,7 +76,7 @@ async fn change_tenant(
     Ok(tenant_out(&app, app.change_tenant(&caller, &change).await?))
 }
 
-/// Set the logo on your recipients' pages
+/// Set the logo on your recipients' pages and mail
 ///
 /// The body is a PNG, JPEG, GIF, WebP or SVG picture of up to 512 KiB.
 #[utoipa::path(put, path = "/v1/tenant/logo", tag = "tenant", request_body(content = RawBytes, content_type = "application/octet-stream"), responses((status = 200, body = TenantOut)))]
@@ -80,6 +88,22 @@ async fn set_logo(app: AppState, Auth(caller): Auth, FileBody(body): FileBody) -
 #[utoipa::path(delete, path = "/v1/tenant/logo", tag = "tenant", responses((status = 200, body = TenantOut)))]
 async fn remove_logo(app: AppState, Auth(caller): Auth) -> Result<Json<TenantOut>> {
     Ok(tenant_out(&app, app.set_logo(&caller, None).await?))
+}
+
+/// What your tenant's watermarks say, and how strongly
+#[utoipa::path(get, path = "/v1/tenant/watermark", tag = "tenant", responses((status = 200, body = WatermarkStyle)))]
+async fn get_watermark(app: AppState, Auth(caller): Auth) -> Result<Json<WatermarkStyle>> {
+    Ok(Json(app.tenant(caller.tenant).await?.watermark))
+}
+
+/// Replace the text and strength of watermarks
+#[utoipa::path(put, path = "/v1/tenant/watermark", tag = "tenant", responses((status = 200, body = WatermarkStyle)))]
+async fn set_watermark(
+    app: AppState,
+    Auth(caller): Auth,
+    Json(style): Json<WatermarkStyle>,
+) -> Result<Json<WatermarkStyle>> {
+    Ok(Json(app.set_watermark(&caller, &style).await?.watermark))
 }
 
 /// What your tenant demands of every link

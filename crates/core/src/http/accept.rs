@@ -14,6 +14,11 @@ pub fn names(headers: &HeaderMap, name: HeaderName, media_type: &str) -> bool {
     listed.split([',', ';']).any(|part| part.trim().eq_ignore_ascii_case(media_type))
 }
 
+/// Whether a request is for a person who reads some language. Node's `fetch` asks for `*`.
+pub fn names_a_language(headers: &HeaderMap) -> bool {
+    headers.get(header::ACCEPT_LANGUAGE).is_some_and(|listed| listed != "*")
+}
+
 /// The language that a browser likes best, of those that Sharelog speaks.
 pub fn language(headers: &HeaderMap) -> Option<Language> {
     let listed = headers.get(header::ACCEPT_LANGUAGE)?.to_str().ok()?;

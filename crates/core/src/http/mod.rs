@@ -8,6 +8,7 @@ pub mod extract;
 pub mod multipart;
 pub(crate) mod peer;
 pub mod problem;
+mod problem_words;
 pub mod refusal;
 mod respell;
 pub mod tus;

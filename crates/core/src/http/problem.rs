@@ -25,8 +25,14 @@ pub struct Problem {
     /// The field at fault, if one is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub field: Option<String>,
+    /// `detail` in the visitor's language. A link's routes add it if the request has `Accept-Language`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
     #[serde(skip)]
     pub retry_after: Option<Duration>,
+    /// From which it can be told in another language.
+    #[serde(skip)]
+    pub(super) cause: Option<Box<Error>>,
 }
 
 impl Problem {
@@ -39,7 +45,9 @@ impl Problem {
             code,
             detail: detail.into(),
             field: None,
+            message: None,
             retry_after: None,
+            cause: None,
         }
     }
 
@@ -67,7 +75,7 @@ impl Problem {
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         let problem = |status, code| Self::new(status, code, error.to_string());
-        match &error {
+        let told = match &error {
             Error::Rejected(rejection) => match rejection {
                 Rejection::Invalid { field, .. } => Self {
                     field: Some(field.clone()),
@@ -99,8 +107,8 @@ impl From<Error> for Problem {
                 )
             },
             Error::TooLarge { .. } => problem(StatusCode::PAYLOAD_TOO_LARGE, "too_large"),
-            Error::NoPreview(cause) => {
-                Self::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "no_preview", format!("No preview: {cause}."))
+            Error::NoPreview(_) | Error::CannotShow(_) => {
+                Self::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "no_preview", format!("No preview: {error}."))
             }
             Error::BrokenBody(_) => problem(StatusCode::BAD_REQUEST, "malformed_body"),
             Error::Unavailable(_) => {
@@ -119,7 +127,8 @@ impl From<Error> for Problem {
                     "Something went wrong on our side. The server's log has the cause.",
                 )
             }
-        }
+        };
+        Self { cause: Some(Box::new(error)), ..told }
     }
 }
 

@@ -1,5 +1,8 @@
 //! What recipients read, in their language. The sentences are in `locales/`, in Fluent's format.
 
+mod failure;
+mod figures;
+
 use std::sync::LazyLock;
 
 use events::Language;
@@ -7,11 +10,11 @@ pub use fluent_bundle::FluentValue as Value;
 use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::{FluentArgs, FluentResource};
 
-use crate::format;
+use self::figures::write_count;
 
 macro_rules! files_of {
     ($language:literal) => {
-        files_of!($language: "documents", "folders", "mail", "pages", "reader", "requests")
+        files_of!($language: "documents", "folders", "mail", "pages", "reader", "reading", "requests")
     };
     ($language:literal: $($name:literal),*) => {
         concat!($(include_str!(concat!("../../locales/", $language, "/", $name, ".ftl")), "\n"),*)
@@ -28,6 +31,14 @@ static BUNDLES: LazyLock<[FluentBundle<FluentResource>; 5]> = LazyLock::new(|| {
             FluentBundle::new_concurrent(vec![language.tag().parse().expect("the tags are sound")]);
         // The invisible marks that it would add spoil subjects, codes and URLs.
         bundle.set_use_isolating(false);
+        let writers = [
+            write_count::<0, _>,
+            write_count::<1, _>,
+            write_count::<2, _>,
+            write_count::<3, _>,
+            write_count::<4, _>,
+        ];
+        bundle.set_formatter(Some(writers[language as usize]));
         let resource = FluentResource::try_new(SOURCES[language as usize].to_owned());
         bundle.add_resource_overriding(resource.unwrap_or_else(|(readable, _)| readable));
         bundle
@@ -43,7 +54,7 @@ impl Words {
         self.fill(key, &[])
     }
 
-    /// A number among the values chooses the plural form.
+    /// A number among the values chooses the plural form, and is written with the language's separators.
     pub fn fill(self, key: &str, values: &[(&str, Value)]) -> String {
         let bundle = &BUNDLES[self.0 as usize];
         let pattern = bundle.get_message(key).and_then(|message| message.value());
@@ -55,12 +66,8 @@ impl Words {
         text.into_owned()
     }
 
-    pub fn size(self, bytes: u64) -> String {
-        format::size(bytes)
-    }
-
-    /// Names the zone.
-    pub fn time(self, time: events::Time, zone: chrono_tz::Tz) -> String {
-        format::time(time, zone)
+    /// The line that tells a reader that a model translated what they read.
+    pub fn translation_note(self) -> Option<String> {
+        (self.0 != Language::En).then(|| self.say("pages-translated"))
     }
 }

@@ -2,9 +2,12 @@
 
 use events::Time;
 use events::input::Email;
+use events::tenant::colour::Colour;
 use maud::{DOCTYPE, Markup, html};
+use sharelog_core::palette::{Palette, Scheme};
 use uuid::Uuid;
 
+use super::letterhead::{LOGO_ID, Letterhead};
 use super::smtp::Mail;
 
 // Mail programs drop style sheets, so styles are inline. The sheet only adds dark colours where it is kept.
@@ -13,8 +16,11 @@ const PAGE: &str = "margin:0;padding:24px 12px;background:#f4f5f7;color:#1c2430;
 const COLUMN: &str = "max-width:560px;margin:0 auto;overflow-wrap:anywhere;word-break:break-word";
 const CARD: &str = "padding:28px 28px 12px;background:#ffffff;border:1px solid #e1e4e9;border-radius:12px";
 const MUTED: &str = "color:#5a6472;font-size:14px";
-const BUTTON: &str = "display:inline-block;padding:11px 22px;border-radius:8px;background:#1f5fd1;color:#ffffff;\
-                      font-weight:600;text-decoration:none";
+const BUTTON: &str =
+    "display:inline-block;padding:10px 21px;border-radius:8px;font-weight:600;text-decoration:none";
+const USUAL_COLOUR: Colour = Colour::of(0x1f5fd1);
+/// Most logos are drawn for white paper.
+const LOGO: &str = "margin-right:10px;padding:4px;border-radius:8px;background:#ffffff;vertical-align:middle";
 const DARK: &str = "@media (prefers-color-scheme:dark){body{background:#12161c!important;color:#e6e9ee!important}\
                     .card{background:#1b212a!important}.card,.card *{border-color:#2f3846!important}\
                     .muted{color:#a3adbb!important}}";
@@ -28,6 +34,7 @@ pub struct MailContent {
     blocks: Vec<Block>,
     footnote: Option<String>,
     unsubscribe: Option<(&'static str, String)>,
+    pub(super) letterhead: Letterhead,
 }
 
 enum Block {
@@ -53,6 +60,7 @@ impl MailContent {
             subject,
             footnote: None,
             unsubscribe: None,
+            letterhead: Letterhead::default(),
         }
     }
 
@@ -119,15 +127,18 @@ impl MailContent {
 
     fn text(&self) -> String {
         let unsubscribe = self.unsubscribe.as_ref().map(|(label, url)| format!("{label}: {url}"));
-        let closing = [Some(format!("-- \n{}", self.sender)), self.footnote.clone(), unsubscribe];
+        let translated = self.letterhead.words.translation_note();
+        let closing = [Some(format!("-- \n{}", self.sender)), self.footnote.clone(), unsubscribe, translated];
         let closing = closing.into_iter().flatten().collect::<Vec<_>>().join("\n");
         self.blocks.iter().map(Block::text).chain([closing]).collect::<Vec<_>>().join("\n\n") + "\n"
     }
 
     fn html(&self) -> Markup {
+        let Letterhead { words, colour, logo, .. } = &self.letterhead;
+        let palette = Palette::new(colour.unwrap_or(USUAL_COLOUR), Scheme::LIGHT);
         html! {
             (DOCTYPE)
-            html lang="en" {
+            html lang=(words.0.tag()) {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width,initial-scale=1";
@@ -137,13 +148,19 @@ impl MailContent {
                 }
                 body style=(PAGE) {
                     div style=(COLUMN) {
-                        p.muted style={ "margin:0 4px 12px;font-weight:600;" (MUTED) } { (self.sender) }
-                        div.card style=(CARD) { @for block in &self.blocks { (block.html()) } }
+                        p.muted style={ "margin:0 4px 12px;font-weight:600;" (MUTED) } {
+                            @if let Some(logo) = logo {
+                                img src={ "cid:" (LOGO_ID) } width=(logo.width) height=(logo.height) alt="" style=(LOGO);
+                            }
+                            (self.sender)
+                        }
+                        div.card style=(CARD) { @for block in &self.blocks { (block.html(&palette)) } }
                         p.muted style={ "margin:16px 4px 0;" (MUTED) } {
                             @if let Some(footnote) = &self.footnote { (footnote) " " }
                             @if let Some((label, url)) = &self.unsubscribe {
                                 a.muted href=(url) style=(MUTED) { (label) }
                             }
+                            @if let Some(note) = words.translation_note() { br; (note) }
                         }
                     }
                 }
@@ -164,7 +181,7 @@ impl Block {
         }
     }
 
-    fn html(&self) -> Markup {
+    fn html(&self, Palette { button, on_button, accent, .. }: &Palette) -> Markup {
         const FIXED_WIDTH: &str = "font-family:ui-monospace,Menlo,Consolas,monospace";
         html! {
             @match self {
@@ -187,7 +204,10 @@ impl Block {
                         (line) br; span.muted style=(MUTED) { (detail) }
                     }
                 }
-                Self::Button { label, url } => p style="margin:20px 0 16px" { a href=(url) style=(BUTTON) { (label) } },
+                Self::Button { label, url } => {
+                    @let colours = format!(";border:1px solid {accent};background:{button};color:{on_button}");
+                    p style="margin:20px 0 16px" { a href=(url) style={ (BUTTON) (colours) } { (label) } }
+                }
             }
         }
     }

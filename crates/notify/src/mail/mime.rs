@@ -3,11 +3,13 @@
 use anyhow::{Context, Result};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::{DateTime, Utc};
-use lettre::message::header::{HeaderName, HeaderValue};
-use lettre::message::{Mailbox, MultiPart};
+use lettre::message::header::{self, ContentType, HeaderName, HeaderValue};
+use lettre::message::{Attachment, Mailbox, Mailboxes, MultiPart, SinglePart};
 use lettre::{Address, Message};
 use url::{Host, Url};
 use uuid::Uuid;
+
+use super::letterhead::{LOGO_ID, Letterhead};
 
 /// Keeps even a subject without spaces within SMTP's line length.
 const LONGEST_SUBJECT: usize = 500;
@@ -30,13 +32,14 @@ pub struct Mail {
     pub date: DateTime<Utc>,
 }
 
-pub fn compose(from: &Mailbox, mail: &Mail, mark: Option<&str>) -> Result<Message> {
+pub fn compose(from: &Mailbox, mail: &Mail, letterhead: &Letterhead, mark: Option<&str>) -> Result<Message> {
     let mut message = Message::builder()
         .from(from.clone())
         .to(mailbox(&mail.to).context("the recipient is not one mail address")?)
         .date(mail.date.into())
         .message_id(Some(format!("<{}@{}>", mail.id, from.email.domain())))
         .raw_header(subject(&mail.subject))
+        .raw_header(header("Content-Language", letterhead.words.0.tag()))
         .raw_header(header("Auto-Submitted", "auto-generated"));
     if let Some(mark) = mark {
         message = message.raw_header(header(MARK_HEADER, mark));
@@ -50,7 +53,31 @@ pub fn compose(from: &Mailbox, mail: &Mail, mark: Option<&str>) -> Result<Messag
             .raw_header(header("List-Unsubscribe", &format!("<{url}>")))
             .raw_header(header("List-Unsubscribe-Post", "List-Unsubscribe=One-Click"));
     }
-    Ok(message.multipart(MultiPart::alternative_plain_html(mail.text.clone(), mail.html.clone()))?)
+    let mut message = message.multipart(body(mail, letterhead)?)?;
+    if let Some(name) = &letterhead.from_name {
+        // Set last, because the builder parses this header again, and cannot read every name that it can write.
+        let named = Mailbox::new(Some(display_name(name)), from.email.clone());
+        message.headers_mut().set(header::From::from(Mailboxes::from(named)));
+    }
+    Ok(message)
+}
+
+fn body(mail: &Mail, letterhead: &Letterhead) -> Result<MultiPart> {
+    let text = MultiPart::alternative().singlepart(SinglePart::plain(mail.text.clone()));
+    let html = SinglePart::html(mail.html.clone());
+    let Some(logo) = &letterhead.logo else { return Ok(text.singlepart(html)) };
+    let logo =
+        Attachment::new_inline(LOGO_ID.to_owned()).body(logo.png.to_vec(), ContentType::parse("image/png")?);
+    Ok(text.multipart(MultiPart::related().singlepart(html).singlepart(logo)))
+}
+
+/// One line that cannot pass for an address, and cannot turn the address after it around.
+fn display_name(name: &str) -> String {
+    let misleads = |c: char| {
+        c.is_control() || matches!(c, '<' | '>' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let plain = name.replace(misleads, " ").replace(['@', '＠'], " at ");
+    plain.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// Reads `a@b` or `Name <a@b>`. The domain is given its ASCII form, which every server takes.

@@ -4,6 +4,7 @@ pub mod bounce;
 mod ca_file;
 pub mod content;
 mod imap_url;
+mod letterhead;
 mod login;
 pub mod mailbox;
 mod mime;

@@ -10,6 +10,7 @@ use sharelog_core::settings::Settings;
 use sharelog_core::settings::mail::given;
 use url::{Host, Url};
 
+use super::letterhead::Letterhead;
 use super::oauth::Tokens;
 use super::smtp::{Mail, Mailer, MailerSettings, SendError};
 use super::smtp_url::MOST_CONNECTIONS;
@@ -36,25 +37,29 @@ pub fn mailer(settings: &Settings) -> anyhow::Result<Mailer> {
 impl Sender for Mailer {
     const CHANNEL: Channel = Channel::Email;
     const AT_ONCE: usize = MOST_CONNECTIONS;
-    type Parcel = Mail;
+    type Parcel = (Mail, Letterhead);
 
-    async fn pack(&self, app: &App, delivery: &Delivery) -> Result<Mail> {
+    async fn pack(&self, app: &App, delivery: &Delivery) -> Result<Self::Parcel> {
         let sources = match self.saves_mail() {
             true => Some(Sources::read(&mut *app.log.db().await?, delivery).await?),
             false => None,
         };
         let content = templates::write(app, delivery).await?;
+        let letterhead = content.letterhead.clone();
         let mail = content.into_mail(delivery.id, delivery.started_at.unwrap_or(delivery.created_at));
         if let Some(sources) = sources {
-            let shown = [mail.to.as_str(), &mail.subject, &mail.text].join("\n");
+            let from = letterhead.from_name.as_deref().unwrap_or_default();
+            let shown = [from, &mail.to, &mail.subject, &mail.text].join("\n");
             sources.note(&app.settings, delivery, &shown).await?;
         }
-        Ok(mail)
+        Ok((mail, letterhead))
     }
 
-    async fn send(&self, app: &App, delivery: &Delivery, mail: Mail) -> Outcome {
+    async fn send(&self, app: &App, delivery: &Delivery, (mail, letterhead): Self::Parcel) -> Outcome {
         let mark = app.mail_mark(delivery);
-        let Err(error) = self.send_marked(&mail, Some(&mark)).await else { return Outcome::default() };
+        let Err(error) = self.send_marked(&mail, &letterhead, Some(&mark)).await else {
+            return Outcome::default();
+        };
         let cause = cause::storable(&error.to_string(), &mail.to, app.urls.both());
         tracing::warn!(delivery = %delivery.id, error = cause, "cannot send a mail");
         match error {

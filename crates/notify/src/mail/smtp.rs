@@ -8,6 +8,7 @@ use lettre::message::Mailbox;
 use tokio::fs;
 use uuid::Uuid;
 
+use super::letterhead::Letterhead;
 pub use super::mime::Mail;
 use super::mime::{compose, mailbox};
 use super::oauth::Tokens;
@@ -67,13 +68,18 @@ impl Mailer {
     }
 
     pub async fn send(&self, mail: &Mail) -> Result<(), SendError> {
-        self.send_marked(mail, None).await
+        self.send_marked(mail, &Letterhead::default(), None).await
     }
 
     /// A bounce of the mail quotes `mark`.
-    pub(super) async fn send_marked(&self, mail: &Mail, mark: Option<&str>) -> Result<(), SendError> {
-        let message =
-            compose(&self.from, mail, mark).map_err(|error| SendError::Permanent(format!("{error:#}")))?;
+    pub(super) async fn send_marked(
+        &self,
+        mail: &Mail,
+        letterhead: &Letterhead,
+        mark: Option<&str>,
+    ) -> Result<(), SendError> {
+        let message = compose(&self.from, mail, letterhead, mark)
+            .map_err(|error| SendError::Permanent(format!("{error:#}")))?;
         match &self.route {
             Route::Smtp(server) => server.deliver(message, mark).await,
             Route::Folder(folder) => save(folder, mail.id, &message).await.map_err(|error| {

@@ -73,5 +73,5 @@ async fn problems_as_pages(app: AppState, request: Request, next: Next) -> Respo
     {
         return console.failure(&problem);
     }
-    Layout { urls: &app.urls, tenant: None }.failure(&problem, None)
+    Layout { urls: &app.urls, tenant: None, words: Default::default() }.failure(&problem, None)
 }

@@ -22,9 +22,6 @@ use super::json::{self, ContentsOut, LandingOut, LinkOut};
 use super::link_request::LinkRequest;
 use super::pages::{self, Typed};
 
-const UNDELIVERABLE: &str =
-    "The code could not be mailed to this address. Check its spelling, or use another address.";
-
 /// Mail programs add parameters of their own to a link, so unknown ones are let through.
 #[derive(Default, Deserialize)]
 struct LandingQuery {
@@ -59,9 +56,17 @@ async fn show_page(request: LinkRequest, query: Option<String>) -> Result<Respon
         _ if request.wants_json => Ok(json::landing(&request, &visit, code_failed)),
         _ if code_failed => {
             let email = visit.email.as_ref().map(ToString::to_string);
-            let problem =
-                Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "email_undeliverable", UNDELIVERABLE);
-            pages::landing(&request, &visit, &Typed { email, accepted: None, problem: Some(problem) }).await
+            let problem = Problem::new(
+                StatusCode::UNPROCESSABLE_ENTITY,
+                "email_undeliverable",
+                request.words.say("pages-code-undeliverable"),
+            );
+            pages::landing(
+                &request,
+                &visit,
+                &Typed { email, name: None, accepted: None, problem: Some(problem) },
+            )
+            .await
         }
         Grant::CodeSent if again.is_none() => pages::code(&request, &visit, None).await,
         _ if visit.share.rules.kind == Kind::Upload && visit.share.demands_nothing() => {
@@ -82,6 +87,8 @@ struct OpenFields {
     password: Option<String>,
     /// The visitor's email address, if the link asks for one.
     email: Option<String>,
+    /// The visitor's name, if an upload link asks who is sending.
+    name: Option<String>,
     /// The SHA-256 of the terms.
     accept_terms: Option<Digest>,
     #[serde(default)]
@@ -107,19 +114,25 @@ enum Then {
         (status = 200, body = ContentsOut, description = "The link is open. This is what it holds."),
         (status = 202, body = LandingOut, description = "A code was mailed. Send it to `verify_url`.")))]
 pub async fn open(mut request: LinkRequest, body: Body) -> Result<Response> {
-    let OpenFields { password, email, accept_terms, then } = read(body).await?;
+    let OpenFields { password, email, name, accept_terms, then } = read(body).await?;
     request.client.password = password.filter(|password| !password.is_empty()).or(request.client.password);
     let opened = async {
         let typed = email.as_deref().filter(|email| !email.trim().is_empty());
         let email = typed.map(Email::parse).transpose().map_err(Rejection::of("email"))?;
-        let opening =
-            Opening { email, accepted_terms: accept_terms, always_a_view: request.wants_json, code: None };
+        request.client.visitor.give_name(name.as_deref().unwrap_or_default())?;
+        let opening = Opening {
+            email,
+            accepted_terms: accept_terms,
+            always_a_view: request.wants_json,
+            code: None,
+            language: request.language,
+        };
         request.app.open_link_or_keep_place(&request.link, &mut request.client, opening).await
     };
     match opened.await {
         Ok(visit) => admit(request, &visit, then).await,
         Err(error) if !request.wants_json && can_be_mended(&error) => {
-            let typed = Typed { email, accepted: accept_terms, problem: Some(error.into()) };
+            let typed = Typed { email, name, accepted: accept_terms, problem: Some(error.into()) };
             request.client.password = None;
             pages::landing(&request, &look(&request).await?, &typed).await
         }
@@ -163,7 +176,7 @@ pub async fn verify(request: LinkRequest, body: Body) -> Result<Response> {
             }
             let email = visit.email.as_ref().map(ToString::to_string);
             let problem = Some(Problem::from(Error::from(Reason::CodeExpired)));
-            pages::landing(&request, &visit, &Typed { email, accepted: None, problem }).await
+            pages::landing(&request, &visit, &Typed { email, name: None, accepted: None, problem }).await
         }
         Err(error) => Err(error),
     }
@@ -200,6 +213,7 @@ fn can_be_mended(error: &Error) -> bool {
                     | TooManyGuesses
                     | EmailRequired
                     | EmailDenied
+                    | NameRequired
                     | TermsRequired
                     | CodeIncorrect
                     | CodeExpired

@@ -7,7 +7,7 @@ use axum::http::header;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Redirect, Response};
 use events::access::{AccessChannel, Reason, SESSION_LIFETIME};
-use events::{ItemId, input};
+use events::{ItemId, Language, input};
 use serde::Deserialize;
 use sharelog_core::app::App;
 use sharelog_core::app::access::visit::Visit;
@@ -29,7 +29,9 @@ pub struct LinkRequest {
     /// The file or folder that the path names, if it names one.
     pub item: Option<ItemId>,
     pub wants_json: bool,
-    /// In the language of the visitor's browser.
+    /// The one that the visitor's browser asks for, if Sharelog speaks it.
+    pub language: Option<Language>,
+    /// In that language, or else in the link's or the tenant's.
     pub words: Words,
     /// The token or slug.
     name: String,
@@ -64,8 +66,15 @@ impl FromRequestParts<Arc<App>> for LinkRequest {
         let wants_json = [header::ACCEPT, header::CONTENT_TYPE]
             .into_iter()
             .any(|name| accept::names(headers, name, "application/json"));
-        let words = Words(accept::language(headers).unwrap_or_default());
-        Ok(Self { app: app.clone(), link, client, item: id, wants_json, words, name })
+        let language = accept::language(headers);
+        // What gets bytes or JSON reads no words, and should not wait for the tenant to be loaded.
+        let is_program =
+            !accept::names_a_language(headers) && (wants_json || parts.uri.path().contains("/files/"));
+        let words = match door == AccessChannel::Direct || is_program {
+            true => Words(language.unwrap_or_default()),
+            false => app.words_of_link(&link, language).await?,
+        };
+        Ok(Self { app: app.clone(), link, client, item: id, wants_json, language, words, name })
     }
 }
 
@@ -88,16 +97,23 @@ fn cookie_name(link: &Link) -> String {
 }
 
 impl LinkRequest {
-    pub fn on_page(app: &Arc<App>, link: Link, name: String, client: VisitorClient) -> Self {
-        Self {
+    pub async fn on_page(
+        app: &Arc<App>,
+        link: Link,
+        name: String,
+        client: VisitorClient,
+        language: Option<Language>,
+    ) -> Result<Self> {
+        Ok(Self {
             app: app.clone(),
+            words: app.words_of_link(&link, language).await?,
             link,
             client: VisitorClient { door: AccessChannel::Page, ..client },
             item: None,
             wants_json: false,
-            words: Words::default(),
+            language,
             name,
-        }
+        })
     }
 
     /// A route below the link, for a page. `rest` is empty or starts with a slash.

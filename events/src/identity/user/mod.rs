@@ -256,6 +256,11 @@ impl User {
         Ok((name != self.name).then_some(Event::UserNameSet { name }))
     }
 
+    /// The name that a provider of single sign-on gives, for a user who has none.
+    pub fn adopt_name(&self, name: Option<&str>) -> Option<Event> {
+        self.set_name(name.filter(|_| self.name.is_none())?).ok()?
+    }
+
     pub fn deactivate(&self, caller: &Caller, admins: &[Self]) -> Result<Option<Event>, Rejection> {
         caller.require(Scope::TenantAdmin)?;
         self.check_dispensable(admins)?;

@@ -107,6 +107,8 @@ async fn images_and_collections_are_made_read_and_deleted_with_their_shares() {
         (&json!("Flags"), None, true)
     );
     assert!(server.browser().get(&gallery.url).await.expect(200).text().contains("Download all"));
+    let german = server.browser().with("accept-language", "de");
+    assert!(german.get(&gallery.url).await.expect(200).text().contains("Alles herunterladen"));
     let page = visitor.get(&format!("{path}/items?limit=1")).await.expect(200).json();
     assert_eq!((&page["meta"]["total"], &page["data"][0]["itemId"]), (&json!(2), &json!(image)));
     assert!(visitor.get(&text(&page["data"][0]["url"])).await.expect(200).body == png());

@@ -157,7 +157,13 @@ impl App {
             return Err(stale().into());
         }
         let user = match find(unit.db(), tenant, &provider, &said).await? {
-            Some(found) => link(&mut unit, found).await?.id,
+            Some(found) => {
+                let user = link(&mut unit, found).await?;
+                // Only at the first sign-in, so that a name that the user has removed stays away.
+                let name = said.name.as_deref().filter(|_| user.identity.is_none());
+                unit.append(user.id, user.adopt_name(name)).await?;
+                user.id
+            }
             None => join(&mut unit, &provider, &said).await?,
         };
         let signed_in = sign_in::start(&mut unit, user, Method::SingleSignOn, visitor).await?;

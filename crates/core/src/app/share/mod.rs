@@ -1,5 +1,6 @@
 //! Links and their rules.
 
+mod answers;
 pub mod bounces;
 mod commands;
 mod gallery;
@@ -10,4 +11,5 @@ mod list;
 pub mod mail_status;
 pub mod notices;
 mod only_link;
+pub mod sender;
 pub mod view;

@@ -1,11 +1,26 @@
-//! A tenant's name, zone and logo.
+//! A tenant's name, zone, colour, language and logo.
 
+use bytes::Bytes;
 use events::tenant::logo::{Logo, Picture};
 use events::tenant::{Tenant, TenantChange};
 use events::{Caller, Event, Rejection, Scope, TenantId};
+use futures_util::{FutureExt, StreamExt, future, stream};
 
 use crate::Result;
 use crate::app::{App, boxed};
+use crate::storage::preview::{Format, Medium, Rendition, Source, Variant};
+
+/// The room for a logo in a mail, in CSS pixels.
+const ROOM_IN_MAIL: (u32, u32) = (160, 40);
+
+/// A logo in the one format that all mail programs show, with pixels enough for a phone's screen.
+#[derive(Clone, Debug)]
+pub struct MailLogo {
+    pub png: Bytes,
+    /// In CSS pixels.
+    pub width: u32,
+    pub height: u32,
+}
 
 impl App {
     #[boxed]
@@ -43,6 +58,31 @@ impl App {
         let picture = picture.filter(|picture| picture.sha256.to_string() == sha256);
         let found = picture.and_then(|picture| Some((picture.content_type.clone(), picture.bytes()?)));
         Ok(found.ok_or(Rejection::NotFound("logo"))?)
+    }
+
+    /// `None` for an SVG, and if the picture cannot be drawn just now: no mail should wait for a logo.
+    #[boxed]
+    pub async fn logo_for_mail(&self, tenant: &Tenant) -> Option<MailLogo> {
+        let sha256 = tenant.logo?.to_string();
+        let (content_type, bytes) = self.logo(tenant.id, &sha256).await.ok()?;
+        let medium = Medium::of(&content_type).filter(|medium| *medium == Medium::Image)?;
+        let (size, bytes) = (bytes.len() as u64, Bytes::from(bytes));
+        let open = move || future::ok(stream::once(future::ok(bytes.clone())).boxed()).boxed();
+        let source = Source { sha256, size, medium, open: Box::new(open) };
+
+        let (whole, (width, height)) = (self.previews.describe(&source).await.ok()?, ROOM_IN_MAIL);
+        let variant = Variant {
+            width: Some(width * 2),
+            height: Some(height * 2),
+            format: Some(Format::Png),
+            ..Variant::default()
+        };
+        let picture =
+            self.previews.render(&source, &Rendition { variant, ..Rendition::default() }).await.ok()?;
+        let scale =
+            (f64::from(width) / f64::from(whole.width)).min(f64::from(height) / f64::from(whole.height));
+        let shown = |side: u32| (f64::from(side) * scale.min(1.0)).round().max(1.0) as u32;
+        Some(MailLogo { png: picture.bytes, width: shown(whole.width), height: shown(whole.height) })
     }
 }
 

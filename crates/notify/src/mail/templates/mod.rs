@@ -4,11 +4,13 @@
 //! that writes it returns a [`MailContent`], or [`obsolete`] if there is no longer anything to say.
 
 mod access;
+mod access_request;
 mod account;
 mod activity;
 mod bounce;
 mod checkpoint;
 mod endpoint;
+mod fault;
 mod recipient;
 
 use events::identity::user::User;
@@ -16,10 +18,13 @@ use events::input::Email;
 use events::tenant::Tenant;
 use events::{Actor, Event, Personal, Recorded, Tag, Time};
 use sharelog_core::app::App;
+use sharelog_core::app::share::sender::Sender;
 use sharelog_core::operational::deliveries::{Delivery, Kind};
+use sharelog_core::words::Words;
 use sharelog_core::{Result, format};
 
 use super::content::MailContent;
+use super::letterhead::Letterhead;
 use crate::worker::obsolete;
 
 /// Who gets a mail about an event.
@@ -40,6 +45,11 @@ pub fn audience(recorded: &Recorded) -> Option<Audience> {
             Some(Audience::Recipient)
         }
         Event::ShareCodeSent { .. } | Event::ShareMailBounced { .. } => Some(Audience::One),
+        Event::ShareAccessRequested { .. } => Some(Audience::One),
+        Event::ShareAccessGranted { tell, .. } | Event::ShareAccessDeclined { tell, .. } => {
+            tell.then_some(Audience::One)
+        }
+        Event::ShareWarned { .. } => Some(Audience::One),
         Event::UserInvited { .. } | Event::UserResetRequested { .. } => Some(Audience::One),
         Event::AuditCheckpoint { mail_to, .. } => Some(Audience::Listed(mail_to.len())),
         Event::WebhookDisabled { .. } if recorded.actor == Actor::System => Some(Audience::Admins),
@@ -61,12 +71,21 @@ pub async fn write(app: &App, delivery: &Delivery) -> Result<MailContent> {
         Event::ShareCreated { .. } | Event::ShareMailingSet { .. } => {
             recipient::link(context, recorded.stream.into()).await
         }
-        Event::ShareCodeSent { visitor, code, expires_at, .. } => {
-            recipient::code(context, visitor, code, *expires_at)
+        Event::ShareCodeSent { visitor, code, expires_at, language, .. } => {
+            recipient::code(context, recorded.stream.into(), visitor, code, *expires_at, *language).await
         }
         Event::ShareMailBounced { issued, recipient, cause, .. } => {
             bounce::of_link(context, recorded.stream.into(), *issued, recipient.as_ref(), cause.as_ref())
                 .await
+        }
+        Event::ShareAccessRequested { request_id, .. } => {
+            access_request::to_owner(context, *request_id).await
+        }
+        Event::ShareAccessGranted { request_id, .. } | Event::ShareAccessDeclined { request_id, .. } => {
+            access_request::to_visitor(context, *request_id).await
+        }
+        Event::ShareWarned { file, cause } => {
+            fault::of_link(context, recorded.stream.into(), *file, cause).await
         }
         Event::UserInvited { token, expires_at } => {
             account::invitation(context, &recorded, token, *expires_at).await
@@ -97,6 +116,24 @@ impl MailContext<'_> {
             &self.tenant.name,
             subject,
         ))
+    }
+
+    /// Starts a template to an outsider. It comes from the link's owner, with the tenant's logo and colour.
+    async fn content_from(
+        &self,
+        owner: &User,
+        words: Words,
+        to: Option<&Email>,
+        subject: String,
+    ) -> Result<MailContent> {
+        let mut content = self.content(to, subject)?;
+        content.letterhead = Letterhead {
+            from_name: Some(Sender::new(owner, self.tenant.clone()).in_words(words)),
+            words,
+            colour: self.tenant.colour,
+            logo: self.app.logo_for_mail(&self.tenant).await,
+        };
+        Ok(content)
     }
 
     /// The user who gets this copy of a mail to [`Audience::Admins`].

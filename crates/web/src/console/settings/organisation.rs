@@ -1,10 +1,10 @@
-//! The name and logo that recipients see, and the zone of all times.
+//! The name, logo, colour and language that recipients see, and the zone of all times.
 
 use axum::response::Response;
 use axum::routing::{get, post};
 use chrono_tz::TZ_VARIANTS;
 use events::tenant::{TenantChange, logo};
-use events::{Rejection, Scope};
+use events::{Language, Rejection, Scope};
 use futures_util::TryStreamExt;
 use maud::{Markup, html};
 use sharelog_core::app::App;
@@ -14,6 +14,7 @@ use sharelog_core::{Result, format};
 use super::page;
 use crate::console::context::ConsoleContext;
 use crate::console::form::Form;
+use crate::console::ui::field::languages;
 use crate::console::ui::{self, icons};
 
 const ROUTE: &str = "/settings/organisation";
@@ -28,13 +29,22 @@ pub fn routes() -> Router {
 async fn show(console: ConsoleContext, form: Form) -> Result<Response> {
     console.caller.require(Scope::TenantRead)?;
     let tenant = &console.tenant;
-    let form =
-        form.or_else(|| Form::default().with("name", &tenant.name).with("timezone", tenant.timezone.name()));
+    let form = form.or_else(|| {
+        Form::default()
+            .with("name", &tenant.name)
+            .with("timezone", tenant.timezone.name())
+            .with_each("colour", tenant.colour)
+            .with_each("language", tenant.language.map(Language::tag))
+    });
     let zones: Vec<_> = TZ_VARIANTS.iter().map(|zone| (zone.name(), zone.name())).collect();
     let fields = html! {
         (form.field("name", "Name").required().hint("Recipients see it on pages and in mail."))
         (form.field("timezone", "Time zone").select(&zones)
             .hint("Times are shown in it, and an expiry date ends at its midnight."))
+        (form.field("colour", "Colour").placeholder("#1f5fd0")
+            .hint("Of buttons and links on recipients' pages and in their mail. Text stays readable with any colour."))
+        (form.field("language", "Recipients' language").select(&languages("None: English"))
+            .hint("Used where neither the visitor's browser nor the link names a language."))
     };
     let quota = console.app.quota(tenant.id).await?;
     let of =
@@ -76,7 +86,12 @@ fn logo_section(console: &ConsoleContext) -> Markup {
 }
 
 async fn save(console: ConsoleContext, form: Form) -> Result<Response> {
-    let change = TenantChange { name: Some(form.text("name").to_owned()), timezone: form.owned("timezone") };
+    let change = TenantChange {
+        name: Some(form.text("name").to_owned()),
+        timezone: form.owned("timezone"),
+        colour: Some(form.owned("colour")),
+        language: Some(form.owned("language")),
+    };
     match console.app.change_tenant(&console.caller, &change).await {
         Ok(_) => console.done(ROUTE, "Saved."),
         Err(error) => show(console, form.refused(error)).await,
@@ -85,7 +100,10 @@ async fn save(console: ConsoleContext, form: Form) -> Result<Response> {
 
 async fn ask_logo(console: ConsoleContext, form: Form) -> Result<Response> {
     console.caller.require(Scope::TenantAdmin)?;
-    let hint = format!("PNG, JPEG, GIF, WebP or SVG, up to {} KiB.", logo::MAX_BYTES / 1024);
+    let hint = format!(
+        "PNG, JPEG, GIF, WebP or SVG, up to {} KiB. Mail cannot show an SVG.",
+        logo::MAX_BYTES / 1024
+    );
     let fields = html! {
         noscript { p.notice.warn { "Uploading needs JavaScript." } }
         (form.field("logo", "Picture").kind("file").hint(&hint).required())

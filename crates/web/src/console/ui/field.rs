@@ -1,5 +1,6 @@
 //! A form's fields on a page, each with its label, its hint and its fault.
 
+use events::Language;
 use maud::{Markup, Render, html};
 
 use crate::console::form::{Form, SEEN};
@@ -7,6 +8,12 @@ use crate::console::guard::TOKEN_FIELD;
 
 /// A value, and the words for it.
 pub type Choice<'a> = (&'a str, &'a str);
+
+/// The languages of recipients' pages and mail, after the choice of none.
+pub fn languages(none: &str) -> Vec<Choice<'_>> {
+    let each = Language::ALL.map(|language| (language.tag(), language.names()[0]));
+    [("", none)].into_iter().chain(each).collect()
+}
 
 #[derive(Clone, Copy)]
 enum Control<'a> {

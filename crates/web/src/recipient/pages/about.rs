@@ -1,11 +1,12 @@
 //! A file's description, metadata, attachments and comments, as far as its link shows them.
 
-use events::files::comment::{MAX_CHARS, MAX_NAME_CHARS};
+use events::files::comment::{Author, MAX_CHARS, MAX_NAME_CHARS};
 use events::files::item::Item;
 use maud::{Markup, html};
 use projections::files::comments::Signed;
 use projections::{Page, Paging};
-use sharelog_core::{Result, format};
+use sharelog_core::Result;
+use sharelog_core::words::Words;
 
 use super::PageContext;
 use crate::icon;
@@ -21,11 +22,12 @@ pub(super) async fn sections(page_context: &PageContext<'_>, cursor: Option<i64>
         .app
         .about(&request.link, &request.client, request.item, Paging { limit: COMMENTS_ON_A_PAGE, cursor })
         .await?;
-    let (description, metadata) = (about.details.description(), about.details.metadata());
+    let (description, metadata, words) =
+        (about.details.description(), about.details.metadata(), request.words);
     Ok(html! {
         @if description.is_some() || !metadata.is_empty() {
             section.card {
-                h2 { "About this file" }
+                h2 { (words.say("pages-about")) }
                 @if let Some(text) = description { p.prose dir="auto" { (text) } }
                 @if !metadata.is_empty() {
                     dl.facts.small {
@@ -36,7 +38,7 @@ pub(super) async fn sections(page_context: &PageContext<'_>, cursor: Option<i64>
         }
         @if !about.attachments.is_empty() {
             section.card {
-                h2 { "Attachments" }
+                h2 { (words.say("pages-attachments")) }
                 ul.rows { @for file in &about.attachments { (attachment(page_context, file)) } }
             }
         }
@@ -45,49 +47,59 @@ pub(super) async fn sections(page_context: &PageContext<'_>, cursor: Option<i64>
 }
 
 fn attachment(page_context: &PageContext, file: &Item) -> Markup {
-    let name = file.name.as_str();
+    let (name, words) = (file.name.as_str(), page_context.request.words);
+    let label = words.fill("pages-download-named", &[("name", name.into())]);
     html! {
         li {
             div.emblem.quiet { (icon::of(file)) }
             div.words {
                 bdi { (name) }
-                @if let Some(blob) = &file.blob { p.small.muted { (format::size(blob.size)) } }
+                @if let Some(blob) = &file.blob { p.small.muted { (words.size(blob.size)) } }
             }
-            a.button href=(page_context.file_path(file, "")) aria-label={ "Download " (name) } { (icon::DOWNLOAD) }
+            a.button href=(page_context.file_path(file, "")) aria-label=(label) { (icon::DOWNLOAD) }
         }
     }
 }
 
 fn comments(page_context: &PageContext, page: &Page<Signed>) -> Markup {
-    let file = page_context.visit.item();
+    let (file, words) = (page_context.visit.item(), page_context.request.words);
     html! {
         section.card #comments {
-            h2 { "Comments" }
+            h2 { (words.say("pages-comments")) }
             ul.rows {
                 @for signed in &page.rows {
                     li { div.words {
                         p.small.muted {
-                            bdi { (signed.author_name()) } " · " (format::time(signed.comment.created_at, page_context.tenant.timezone))
+                            bdi { (author(words, signed)) } " · " (words.time(signed.comment.created_at, page_context.tenant.timezone))
                         }
-                        p.prose dir="auto" { (signed.comment.text.as_str()) }
+                        p.prose dir="auto" { (signed.comment.text.get().cloned().unwrap_or_else(|| words.say("pages-erased"))) }
                     } }
                 }
             }
             @if let Some(next) = page.next {
-                a.button href=(format!("{}?cursor={next}#comments", page_context.item_path(file))) { "Show the next comments" }
+                a.button href=(format!("{}?cursor={next}#comments", page_context.item_path(file))) { (words.say("pages-next-comments")) }
             }
             form method="post" action=(page_context.file_path(file, "/comments")) {
                 div.field {
-                    label for="comment-text" { "Your comment" }
+                    label for="comment-text" { (words.say("pages-comment")) }
                     textarea #comment-text name="text" rows="3" maxlength=(MAX_CHARS) required {}
-                    p.small.muted { "The sender, and everybody who may comment on this file, can read it." }
+                    p.small.muted { (words.say("pages-comment-hint")) }
                 }
                 div.field {
-                    label for="comment-name" { "Your name (optional)" }
+                    label for="comment-name" { (words.say("pages-comment-name")) }
                     input #comment-name name="name" autocomplete="name" maxlength=(MAX_NAME_CHARS);
                 }
-                div.actions { button.button.primary { "Add comment" } }
+                div.actions { button.button.primary { (words.say("pages-add-comment")) } }
             }
         }
+    }
+}
+
+fn author(words: Words, signed: &Signed) -> String {
+    match (&signed.member, &signed.comment.author) {
+        (Some(user), _) if user.email.get().is_none() => words.say("pages-erased"),
+        (None, Author::Visitor { name: Some(name), .. }) if name.get().is_none() => words.say("pages-erased"),
+        (Some(_), _) | (None, Author::Visitor { name: Some(_), .. }) => signed.author_name().to_owned(),
+        (None, _) => words.say("pages-visitor"),
     }
 }

@@ -1,22 +1,27 @@
 //! The markup of the recipient's pages, and the pieces that they share.
 
 mod about;
+pub(super) mod asking;
 pub(super) mod drop_box;
 mod entry;
 pub(super) mod file;
 pub(super) mod folder;
+mod reader;
 
 use axum::http::StatusCode;
 use axum::response::Response;
+use events::Language;
 use events::access::Reason;
 use events::files::item::Item;
 use events::share::Kind;
 use events::tenant::Tenant;
 use maud::{Markup, html};
+use sharelog_core::Result;
 use sharelog_core::app::App;
 use sharelog_core::app::access::visit::Visit;
+use sharelog_core::app::request::Link;
 use sharelog_core::http::problem::Problem;
-use sharelog_core::{Result, format};
+use sharelog_core::words::Words;
 
 pub use self::drop_box::{drop_box, receipt, uploads_left};
 pub use self::entry::{Typed, code, landing};
@@ -24,7 +29,7 @@ pub use self::file::{Showing, file};
 pub use self::folder::folder;
 use super::link_request::{self, LinkRequest};
 use crate::icon::Icon;
-use crate::layout::Layout;
+use crate::layout::{Layout, sentence};
 
 /// What a page of a link is drawn from.
 struct PageContext<'a> {
@@ -39,7 +44,31 @@ impl<'a> PageContext<'a> {
     }
 
     fn layout(&self) -> Layout<'_> {
-        Layout { urls: &self.request.app.urls, tenant: Some(&self.tenant) }
+        Layout { urls: &self.request.app.urls, tenant: Some(&self.tenant), words: self.request.words }
+    }
+
+    /// Names the link's owner. Without their name, the masthead has said all there is to say.
+    async fn sender(&self) -> Result<Markup> {
+        let (request, words) = (self.request, self.request.words);
+        let sender = request.app.sender_of(request.link.tenant, &self.visit.share).await?;
+        let named = html! { bdi { (sender.in_words(words)) } };
+        Ok(
+            html! { @if sender.name.is_some() { p.sender { (sentence(words, "pages-from", "sender", named)) } } },
+        )
+    }
+
+    /// What goes under the title: the file's name if the title is another, and its size.
+    fn subtitle(&self) -> Markup {
+        let (item, words) = (self.visit.item(), self.request.words);
+        html! {
+            @if title(self.visit) != item.name.as_str() { bdi { (item.name.as_str()) } " · " }
+            (item.blob.as_ref().map_or_else(|| words.say("pages-folder"), |blob| words.size(blob.size)))
+        }
+    }
+
+    fn alert(&self, problem: Option<&Problem>) -> Markup {
+        let told = problem.map(|problem| self.request.words.problem(problem));
+        html! { @if let Some(told) = told { p.notice.bad #problem role="alert" { (told) } } }
     }
 
     /// The sender's words, at the top of the link only.
@@ -54,14 +83,14 @@ impl<'a> PageContext<'a> {
 
     /// How long, and how often, the link still works.
     fn limits(&self) -> Markup {
-        let share = &self.visit.share;
+        let (share, words) = (&self.visit.share, self.request.words);
         let downloads = share.rules.left(Reason::DownloadLimitReached, &self.visit.usage);
         let limits = [
-            share
-                .expires_at
-                .map(|end| format!("Available until {}", format::deadline(end, self.tenant.timezone))),
-            downloads.map(|left| format!("{} left", format::count(left, "download"))),
-            (share.rules.kind == Kind::View).then(|| "View only".to_owned()),
+            share.expires_at.map(|end| {
+                words.fill("pages-until", &[("time", words.deadline(end, self.tenant.timezone).into())])
+            }),
+            downloads.map(|left| words.fill("pages-downloads-left", &[("n", left.into())])),
+            (share.rules.kind == Kind::View).then(|| words.say("pages-view-only")),
         ];
         html! { p.limits.small.muted { @for limit in limits.into_iter().flatten() { span { (limit) } " " } } }
     }
@@ -71,7 +100,7 @@ impl<'a> PageContext<'a> {
         let above = &self.visit.lineage[1..];
         html! {
             @if !above.is_empty() {
-                nav.trail.small aria-label="Folders above" { ol {
+                nav.trail.small aria-label=(self.request.words.say("pages-folders-above")) { ol {
                     @for folder in above.iter().rev() {
                         li { a href=(self.item_path(folder)) { bdi { (folder.name.as_str()) } } }
                     }
@@ -95,15 +124,6 @@ pub fn title(visit: &Visit) -> &str {
     own.unwrap_or(&visit.item().name).as_str()
 }
 
-/// What goes under the title: the file's name if the title is another, and its size.
-fn subtitle(visit: &Visit) -> Markup {
-    let item = visit.item();
-    html! {
-        @if title(visit) != item.name.as_str() { bdi { (item.name.as_str()) } " · " }
-        (item.blob.as_ref().map_or_else(|| "Folder".to_owned(), |blob| format::size(blob.size)))
-    }
-}
-
 fn heading(icon: Icon, title: &str, below: Markup, action: Option<Markup>) -> Markup {
     html! {
         div.heading {
@@ -114,20 +134,33 @@ fn heading(icon: Icon, title: &str, below: Markup, action: Option<Markup>) -> Ma
     }
 }
 
-fn alert(problem: Option<&Problem>) -> Markup {
-    html! { @if let Some(problem) = problem { p.notice.bad #problem role="alert" { (problem.detail) } } }
+/// A request to `path` went wrong.
+pub async fn failure(app: &App, path: &str, problem: &Problem, browser: Option<Language>) -> Response {
+    let found = link_at(app, path, problem).await;
+    let layout = Layout {
+        urls: &app.urls,
+        tenant: found.as_ref().map(|(.., tenant)| tenant),
+        words: words_of_failure(app, path, problem, browser).await,
+    };
+    let is_below = path.trim_end_matches('/').split('/').nth(3).is_some();
+    let top = found.as_ref().map(|(_, name, _)| app.urls.path(format_args!("/s/{name}")));
+    layout.failure(problem, top.filter(|_| is_below && problem.status != StatusCode::GONE).as_deref())
 }
 
-/// A request to `path` went wrong. A link that is not found does not tell whose it might be.
-pub async fn failure(app: &App, path: &str, problem: &Problem) -> Response {
-    let mut parts = path.trim_end_matches('/').split('/').skip(2);
-    let (name, is_below) = (parts.next().unwrap_or_default(), parts.next().is_some());
+/// The language of the page that [`failure`] would show.
+pub async fn words_of_failure(app: &App, path: &str, problem: &Problem, browser: Option<Language>) -> Words {
+    if let Some(language) = browser {
+        return Words(language);
+    }
+    let Some((link, ..)) = link_at(app, path, problem).await else { return Words::default() };
+    app.words_of_link(&link, None).await.unwrap_or_default()
+}
+
+/// The link at a path, its name and its tenant. A link that is not found does not tell whose it might be.
+async fn link_at(app: &App, path: &str, problem: &Problem) -> Option<(Link, String, Tenant)> {
     let is_known = problem.code != Reason::NotFound.code() && !problem.status.is_server_error();
-    let whose = async {
-        let (link, name) = link_request::find(app, is_known.then_some(name)?.to_owned()).await.ok()?;
-        Some((app.tenant(link.tenant).await.ok()?, app.urls.path(format_args!("/s/{name}"))))
-    };
-    let (tenant, top) = whose.await.unzip();
-    let back = top.filter(|_| is_below && problem.status != StatusCode::GONE);
-    Layout { urls: &app.urls, tenant: tenant.as_ref() }.failure(problem, back.as_deref())
+    let name = path.split('/').nth(2).filter(|_| is_known)?;
+    let (link, name) = link_request::find(app, name.to_owned()).await.ok()?;
+    let tenant = app.tenant(link.tenant).await.ok()?;
+    Some((link, name, tenant))
 }
