@@ -7,9 +7,8 @@ from pathlib import Path
 OOXML = "http://schemas.openxmlformats.org"
 RELATION = f"{OOXML}/officeDocument/2006/relationships"
 ODF = "urn:oasis:names:tc:opendocument:xmlns"
-ODF_NAMES = " ".join(
-    [f'xmlns:{name}="{ODF}:{name}:1.0"' for name in ("office", "text", "style", "presentation", "table")]
-    + [f'xmlns:draw="{ODF}:drawing:1.0" xmlns:svg="{ODF}:svg-compatible:1.0" xmlns:of="{ODF}:of:1.2"']
+ODF_NAMES = (
+    " ".join(f'xmlns:{name}="{ODF}:{name}:1.0"' for name in ("office", "text", "table")) + f' xmlns:of="{ODF}:of:1.2"'
 )
 
 
@@ -29,12 +28,17 @@ def relationships(*targets: tuple[str, str]) -> str:
     return f'<Relationships xmlns="{OOXML}/package/2006/relationships">{entries}</Relationships>'
 
 
-def office_open_xml(path: Path, main: str, kind: str, parts: dict[str, str]) -> None:
+def office_open_xml(
+    path: Path, main: str, kind: str, parts: dict[str, str], kinds: dict[str, str] | None = None
+) -> None:
+    overrides = "".join(
+        f'<Override PartName="/{name}" ContentType="application/vnd.openxmlformats-officedocument.{its_kind}+xml"/>'
+        for name, its_kind in {main: f"{kind}.main", **(kinds or {})}.items()
+    )
     types = f"""<Types xmlns="{OOXML}/package/2006/content-types">
         <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
         <Default Extension="xml" ContentType="application/xml"/>
-        <Override PartName="/{main}" ContentType="application/vnd.openxmlformats-officedocument.{kind}.main+xml"/>
-        </Types>"""
+        {overrides}</Types>"""
     pack(path, {"[Content_Types].xml": types, "_rels/.rels": relationships(("officeDocument", main)), **parts})
 
 
@@ -51,9 +55,15 @@ def open_document(path: Path, kind: str, parts: dict[str, str], about_each_part:
 
 def contract(path: Path) -> None:
     drawing = f"{OOXML}/drawingml/2006"
+    hidden = "<w:r><w:rPr><w:vanish/></w:rPr><w:t>SECRET margin</w:t></w:r>"
     document = f"""<w:document xmlns:w="{OOXML}/wordprocessingml/2006/main" xmlns:r="{RELATION}"><w:body>
-        <w:p><w:pPr><w:outlineLvl w:val="0"/></w:pPr><w:r><w:t>Terms</w:t></w:r></w:p>
-        <w:p><w:r><w:t>Price:</w:t></w:r><w:r><w:rPr><w:vanish/></w:rPr><w:t>SECRET margin</w:t></w:r>
+        <w:p><w:pPr><w:outlineLvl w:val="0"/></w:pPr><w:r><w:t>Ter</w:t></w:r>{hidden}<w:r><w:t>ms</w:t></w:r>{hidden}
+            <w:del w:id="3" w:author="A"><w:r><w:delText>SECRET draft</w:delText></w:r></w:del></w:p>
+        <w:p><w:pPr><w:outlineLvl w:val="0"/></w:pPr>{hidden}</w:p>
+        <w:p><w:pPr><w:outlineLvl w:val="0"/></w:pPr>{hidden}
+            <w:del w:id="4" w:author="A"><w:r><w:delText>SECRET annex</w:delText></w:r></w:del></w:p>
+        <w:p><w:r><w:t>Price:</w:t></w:r>{hidden}
+            <w:sdt><w:sdtPr><w:text/></w:sdtPr><w:sdtContent>{hidden}</w:sdtContent></w:sdt>
             <w:del w:id="1" w:author="A"><w:r><w:delText>SECRET 900</w:delText></w:r></w:del>
             <w:ins w:id="2" w:author="A"><w:r><w:t>950</w:t></w:r></w:ins></w:p>
         <w:p><w:hyperlink r:id="r0"><w:r><w:t>Details</w:t></w:r></w:hyperlink></w:p>
@@ -61,7 +71,9 @@ def contract(path: Path) -> None:
             <a:graphic xmlns:a="{drawing}/main"><a:graphicData uri="{drawing}/picture"><pic xmlns="{drawing}/picture">
             <blipFill><a:blip r:link="r1"/></blipFill></pic></a:graphicData></a:graphic></inline></w:drawing></w:r></w:p>
         </w:body></w:document>"""
-    links = relationships(("hyperlink", "https://example.org/details"), ("image", (path.parent / "absent.png").as_uri()))
+    links = relationships(
+        ("hyperlink", "https://example.org/details"), ("image", (path.parent / "absent.png").as_uri())
+    )
     parts = {"word/document.xml": document, "word/_rels/document.xml.rels": links}
     office_open_xml(path, "word/document.xml", "wordprocessingml.document", parts)
 
@@ -86,20 +98,50 @@ def budget(path: Path) -> None:
 
 
 def pitch(path: Path) -> None:
-    def box(text: str, kind: str = "") -> str:
-        return f"""<draw:frame {kind} svg:x="2cm" svg:y="2cm" svg:width="15cm" svg:height="3cm">
-            <draw:text-box><text:p>{text}</text:p></draw:text-box></draw:frame>"""
+    drawing = f"{OOXML}/drawingml/2006"
+    names = f'xmlns="{OOXML}/presentationml/2006/main" xmlns:a="{drawing}/main" xmlns:r="{RELATION}"'
+    place = '<a:off x="900000" y="900000"/><a:ext cx="5000000" cy="900000"/>'
 
-    notes = box("SECRET notes", 'presentation:class="notes"')
-    content = f"""<office:document-content {ODF_NAMES}>
-        <office:automatic-styles><style:style style:name="hidden" style:family="drawing-page">
-            <style:drawing-page-properties presentation:visibility="hidden"/></style:style></office:automatic-styles>
-        <office:body><office:presentation>
-            <draw:page>{box("Welcome")}<presentation:notes>{notes}</presentation:notes></draw:page>
-            <draw:page draw:style-name="hidden">{box("SECRET slide")}</draw:page>
-            <draw:page>{box("Thanks")}</draw:page>
-        </office:presentation></office:body></office:document-content>"""
-    open_document(path, "presentation", {"content.xml": content})
+    def placeholder(kind: str, text: str, hidden: int = 0) -> str:
+        return f"""<sp><nvSpPr><cNvPr id="2" name="" hidden="{hidden}"/><cNvSpPr/><nvPr><ph type="{kind}"/></nvPr></nvSpPr>
+            <spPr><a:xfrm>{place}</a:xfrm></spPr><txBody><a:bodyPr/><a:p><a:r><a:t>{text}</a:t></a:r></a:p></txBody></sp>"""
+
+    def page(tag: str, shapes: str, attributes: str = "", rest: str = "") -> str:
+        return f"<{tag} {names} {attributes}><cSld><spTree>{shapes}</spTree></cSld>{rest}</{tag}>"
+
+    table = f"""<graphicFrame><nvGraphicFramePr><cNvPr id="3" name="" hidden="1"/></nvGraphicFramePr><xfrm>{place}</xfrm>
+        <a:graphic><a:graphicData uri="{drawing}/table"><a:tbl><a:tblGrid><a:gridCol w="5000000"/></a:tblGrid>
+        <a:tr h="900000"><a:tc><a:tcPr><a:solidFill><a:srgbClr val="0000FF"/></a:solidFill></a:tcPr></a:tc></a:tr>
+        </a:tbl></a:graphicData></a:graphic></graphicFrame>"""
+    pattern = placeholder("title", "Title") + placeholder("body", "Body")
+    slides = {
+        "first.xml": page(
+            "sld", placeholder("title", "Welcome") + placeholder("body", "SECRET body", hidden=1) + table
+        ),
+        "second.xml": page("sld", placeholder("title", "SECRET slide"), 'show="0"'),
+        "third.xml": page("sld", placeholder("title", "SECRET title", hidden=1) + placeholder("body", "Thanks")),
+    }
+    order = "".join(f'<sldId id="{256 + index}" r:id="r{index}"/>' for index in range(len(slides)))
+    layout = ("slideLayout", "layout.xml")
+    parts = {
+        "presentation.xml": f"""<presentation {names}><sldMasterIdLst><sldMasterId r:id="r3"/></sldMasterIdLst>
+            <sldIdLst>{order}</sldIdLst><sldSz cx="9144000" cy="6858000"/><notesSz cx="6858000" cy="9144000"/>
+            </presentation>""",
+        "_rels/presentation.xml.rels": relationships(
+            *[("slide", name) for name in slides], ("slideMaster", "master.xml")
+        ),
+        "master.xml": page("sldMaster", pattern, rest='<sldLayoutIdLst><sldLayoutId r:id="r0"/></sldLayoutIdLst>'),
+        "_rels/master.xml.rels": relationships(layout),
+        "layout.xml": page("sldLayout", pattern + table),
+        "_rels/layout.xml.rels": relationships(("slideMaster", "master.xml")),
+        "notes.xml": page("notes", placeholder("body", "SECRET notes")),
+        **slides,
+        **{f"_rels/{name}.rels": relationships(layout, ("notesSlide", "notes.xml")) for name in slides},
+    }
+    parts = {f"ppt/{name}": text for name, text in parts.items()}
+    kinds = {f"ppt/{name}": "presentationml.slide" for name in slides}
+    kinds["ppt/layout.xml"] = "presentationml.slideLayout"
+    office_open_xml(path, "ppt/presentation.xml", "presentationml.presentation", parts, kinds)
 
 
 def macro(path: Path) -> None:
@@ -134,6 +176,6 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     contract(folder / "contract.docx")
     budget(folder / "budget.xlsx")
-    pitch(folder / "pitch.odp")
+    pitch(folder / "pitch.pptx")
     macro(folder / "macro.ods")
     locked(folder / "locked.odt")

@@ -124,7 +124,9 @@ test("on a desktop, a recipient follows links, searches, zooms, presents and com
 });
 
 test("on a phone, a recipient swipes, pinches and picks a thumbnail", async () => {
-  const page = await open(await newPage(PHONE), await share({}));
+  const page = await open(await newPage(PHONE), { url: `${(await share({})).url}#page=5` });
+  await isAt(page, 5);
+  await page.keyboard.press("Home");
   await isAt(page, 1);
   assert.ok((await widthOf(page, 1)) > 360);
   assert.match(await page.getByRole("region", { name: "Document" }).ariaSnapshot(), /no text for a screen reader/);
@@ -157,7 +159,8 @@ test("on a phone, a recipient swipes, pinches and picks a thumbnail", async () =
 });
 
 test("the report has only the pages that were on screen, and only the time that somebody was there", async () => {
-  const [page, made] = [await newPage(), await share({})];
+  const file = await upload("Draft.pdf", pdf(offer));
+  const [page, made] = [await newPage(), await share({ file_id: file })];
   const asked = watchPictures(page);
   await page.addInitScript(() => {
     const send = window.fetch;
@@ -219,6 +222,15 @@ test("the report has only the pages that were on screen, and only the time that 
   await until("the server has the last page", async () => (await pagesSeen(made)).includes(16));
   assert.deepEqual(await pagesSeen(made), [1, 15, 16]);
   assert.ok(asked.every(({ purpose }) => ["reader", "thumbnail"].includes(purpose)));
+
+  await goTo(page, 9);
+  await runUntil(picture(page, 9));
+  await leave();
+  await page.clock.runFor(1800);
+  await api("POST", `/v1/files/${file}/versions`, pdf(sheets(2)));
+  await page.evaluate(() => location.assign("#page=25"));
+  await runUntil(page.getByRole("alert").getByText("has changed this file"));
+  await until("the last page of the old version is reported", async () => (await pagesSeen(made)).includes(9));
 });
 
 test("a long document stays light, outlasts a busy server, and says when it changes or its link ends", async () => {
@@ -245,6 +257,12 @@ test("a long document stays light, outlasts a busy server, and says when it chan
   await page.evaluate(() => location.assign("#page=500"));
   await page.getByRole("alert").getByText("has changed this file").waitFor();
   await button(page, "Load again").click();
+  await isAt(page, 2);
+
+  await page.route("**/search", (request) => request.fulfill({ status: 410, json: { code: "expired" } }));
+  await page.keyboard.press("Control+f");
+  await page.keyboard.type("sheet");
+  await Promise.all([page.waitForEvent("load"), button(page, "Ask for access").click()]);
   await isAt(page, 2);
 
   await api("POST", `/v1/shares/${made.id}/revoke`);

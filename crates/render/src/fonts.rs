@@ -1,108 +1,154 @@
-//! Glyphs for any text: from the built-in DejaVu fonts, and else from the system's.
+//! A font for any character: one of the built-in DejaVu fonts, or else one of the system's.
+//!
+//! A process searches each system font at most once, and keeps only those that it has drawn with.
 
-use std::collections::BTreeSet;
 use std::fs;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
-use ab_glyph::{Font, FontArc, GlyphId, PxScale, point};
-use image::GrayImage;
+use harfrust::{Buffer, Direction, Feature, Script, ShapeOptions, ShapePlan, ShaperFont};
+use skrifa::charmap::Charmap;
+use skrifa::raw::TableProvider;
+use skrifa::{FontRef, MetadataProvider, OutlineGlyphCollection, Tag};
 
 pub const SYSTEM_FOLDERS: [&str; 4] =
     ["/usr/share/fonts", "/usr/local/share/fonts", "/System/Library/Fonts", "/Library/Fonts"];
 /// Fonts with these in their names cover much, so they are tried first.
 const BROAD_FONTS: [&str; 4] = ["sanscjk-regular", "wqy", "fallback", "regular"];
-/// The search for a rare character ends once this many bytes of fonts have been read.
-const SEARCH_BYTES: usize = 256 << 20;
+/// The search for a rare character ends after this many bytes of fonts.
+const SEARCH_BYTES: u64 = 512 << 20;
+/// The system fonts that a process may keep.
+const KEPT_BYTES: u64 = 128 << 20;
 
-/// Fonts in order of preference.
-pub struct Fonts(Vec<FontArc>);
+pub static MONOSPACE: LazyLock<Font> = LazyLock::new(|| Font::built_in(dejavu::sans_mono::regular()));
+pub static PROPORTIONAL: LazyLock<Font> = LazyLock::new(|| Font::built_in(dejavu::sans::regular()));
+static SYSTEM: LazyLock<Vec<SystemFont>> = LazyLock::new(SystemFont::list);
 
-impl Fonts {
-    pub fn monospace(text: &str) -> Self {
-        Self::covering(text, &[dejavu::sans_mono::regular(), dejavu::sans::regular()])
+/// The first font that has all of `chars`, starting with those that are `preferred`.
+pub fn covering(
+    chars: impl Iterator<Item = char> + Clone,
+    preferred: &[&'static Font],
+) -> Option<&'static Font> {
+    let mut at_hand = preferred.iter().copied().chain([&*PROPORTIONAL, &*MONOSPACE]);
+    at_hand.find(|font| chars.clone().all(|c| font.has(c))).or_else(|| {
+        SYSTEM.iter().filter(|font| chars.clone().all(|c| font.has(c))).find_map(SystemFont::load)
+    })
+}
+
+pub struct Font {
+    pub outlines: OutlineGlyphCollection<'static>,
+    pub units_per_em: f32,
+    charmap: Charmap<'static>,
+    shaper: harfrust::Font,
+    /// Making a plan takes longer than shaping a line.
+    plans: Mutex<Vec<(PlanKey, Arc<ShapePlan>)>>,
+}
+
+type PlanKey = (Option<Script>, Direction, bool);
+
+impl Font {
+    fn built_in(bytes: &'static [u8]) -> Self {
+        Self::parse(bytes).expect("the built-in fonts are sound")
     }
 
-    pub fn proportional(text: &str) -> Self {
-        Self::covering(text, &[dejavu::sans::regular()])
+    fn parse(bytes: &'static [u8]) -> Option<Self> {
+        let font = FontRef::from_index(bytes, 0).ok()?;
+        Some(Self {
+            outlines: font.outline_glyphs(),
+            units_per_em: font.head().ok()?.units_per_em().max(1).into(),
+            charmap: font.charmap(),
+            shaper: harfrust::Font::new(bytes, 0)?,
+            plans: Mutex::default(),
+        })
     }
 
-    fn covering(text: &str, built_in: &[&'static [u8]]) -> Self {
-        let parse = |&bytes| FontArc::try_from_slice(bytes).expect("the built-in fonts are sound");
-        let mut fonts = Self(built_in.iter().map(parse).collect());
-        let missing: BTreeSet<char> =
-            text.chars().filter(|&c| !c.is_control() && fonts.find(c).is_none()).collect();
-        if !missing.is_empty() {
-            fonts.add_system_fonts(missing);
-        }
-        fonts
+    fn has(&self, c: char) -> bool {
+        self.charmap.map(c).is_some_and(|glyph| glyph.to_u32() != 0)
     }
 
-    fn add_system_fonts(&mut self, mut missing: BTreeSet<char>) {
-        let mut bytes_read = 0;
-        for bytes in system_font_files().iter().filter_map(|path| fs::read(path).ok()) {
-            bytes_read += bytes.len();
-            if let Ok(font) = FontArc::try_from_vec(bytes) {
-                // Colour emoji fonts have glyphs but no outlines.
-                let is_drawn =
-                    |&c: &char| glyph_in(&font, c).is_some_and(|glyph| font.outline(glyph).is_some());
-                if missing.extract_if(.., is_drawn).count() > 0 {
-                    self.0.push(font);
-                }
-            }
-            if missing.is_empty() || bytes_read > SEARCH_BYTES {
-                break;
-            }
-        }
-    }
-
-    fn find(&self, c: char) -> Option<(&FontArc, GlyphId)> {
-        self.0.iter().find_map(|font| Some((font, glyph_in(font, c)?)))
-    }
-
-    /// The character with an em of `size` pixels, or an empty box if no font has it.
-    pub fn glyph(&self, c: char, size: f32) -> Glyph<'_> {
-        let (font, id) = self.find(c).unwrap_or((&self.0[0], GlyphId(0)));
-        let per_unit = size / font.units_per_em().unwrap_or(1000.0);
-        let scale = PxScale::from(font.height_unscaled() * per_unit);
-        Glyph { font, id, scale, advance: font.h_advance_unscaled(id) * per_unit }
+    /// Replaces the buffer's text, which has its script and direction set, with glyphs in font units.
+    pub fn shape(&self, buffer: &mut Buffer, has_ligatures: bool) {
+        let features = [Feature::new(Tag::new(b"liga"), has_ligatures.into(), ..)];
+        let key = (buffer.script(), buffer.direction(), has_ligatures);
+        let plan = {
+            let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+            let index = plans.iter().position(|(known, _)| *known == key).unwrap_or_else(|| {
+                plans.push((key, ShapePlan::new(&self.shaper, key.1, key.0, None, &features).into()));
+                plans.len() - 1
+            });
+            Arc::clone(&plans[index].1)
+        };
+        let options = ShapeOptions::new().plan(Some(&plan)).features(&features);
+        harfrust::shape(&ShaperFont::new(&self.shaper), buffer, options).expect("the plan suits the buffer");
     }
 }
 
-pub struct Glyph<'a> {
-    font: &'a FontArc,
-    id: GlyphId,
-    scale: PxScale,
-    pub advance: f32,
-}
-
-impl Glyph<'_> {
-    pub fn narrowed_to(mut self, width: f32) -> Self {
-        if self.advance > width {
-            self.scale.x *= width / self.advance;
-            self.advance = width;
-        }
-        self
-    }
-
-    /// Adds the glyph to a mask, in which 255 is full ink.
-    pub fn draw(&self, mask: &mut GrayImage, left: f32, baseline: f32) {
-        let placed = self.id.with_scale_and_position(self.scale, point(left, baseline));
-        let Some(outline) = self.font.outline_glyph(placed) else { return };
-        let corner = outline.px_bounds().min;
-        outline.draw(|x, y, coverage| {
-            let (x, y) = (x.wrapping_add_signed(corner.x as i32), y.wrapping_add_signed(corner.y as i32));
-            if let Some(pixel) = mask.get_pixel_mut_checked(x, y) {
-                pixel[0] = pixel[0].saturating_add((coverage * 255.0) as u8);
-            }
-        });
+impl PartialEq for Font {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
     }
 }
 
-fn glyph_in(font: &FontArc, c: char) -> Option<GlyphId> {
-    Some(font.glyph_id(c)).filter(|glyph| glyph.0 != 0)
+struct SystemFont {
+    path: PathBuf,
+    bytes: u64,
+    /// In order. With these, a character that no font has costs no second search.
+    characters: OnceLock<Vec<RangeInclusive<u32>>>,
+    font: OnceLock<Option<Font>>,
 }
 
-fn system_font_files() -> Vec<PathBuf> {
+impl SystemFont {
+    fn list() -> Vec<Self> {
+        let mut searched = 0;
+        let font = |path: PathBuf| {
+            let bytes = path.metadata().map_or(0, |metadata| metadata.len());
+            searched += bytes;
+            (searched <= SEARCH_BYTES).then(|| Self {
+                path,
+                bytes,
+                characters: OnceLock::new(),
+                font: OnceLock::new(),
+            })
+        };
+        system_font_files().into_iter().map_while(font).collect()
+    }
+
+    fn has(&self, c: char) -> bool {
+        let ranges = self.characters.get_or_init(|| characters_in(&self.path).unwrap_or_default());
+        let code = u32::from(c);
+        ranges.get(ranges.partition_point(|range| *range.end() < code)).is_some_and(|it| it.contains(&code))
+    }
+
+    fn load(&self) -> Option<&Font> {
+        static KEPT: AtomicU64 = AtomicU64::new(0);
+        let read = || {
+            let with_this = |kept| Some(kept + self.bytes).filter(|&kept| kept <= KEPT_BYTES);
+            KEPT.try_update(Ordering::Relaxed, Ordering::Relaxed, with_this).ok()?;
+            Font::parse(fs::read(&self.path).ok()?.leak())
+        };
+        self.font.get_or_init(read).as_ref()
+    }
+}
+
+fn characters_in(path: &Path) -> Option<Vec<RangeInclusive<u32>>> {
+    let bytes = fs::read(path).ok()?;
+    let font = FontRef::from_index(&bytes, 0).ok()?;
+    // A colour font has glyphs, but their outlines are missing or empty.
+    let is_colored =
+        [b"COLR", b"CBDT", b"sbix"].iter().any(|table| font.table_data(Tag::new(table)).is_some());
+    if is_colored || font.outline_glyphs().format().is_none() {
+        return None;
+    }
+    let mut codes: Vec<u32> =
+        font.charmap().mappings().filter(|(_, glyph)| glyph.to_u32() != 0).map(|(code, _)| code).collect();
+    codes.sort_unstable();
+    Some(codes.chunk_by(|a, b| b - a <= 1).map(|run| run[0]..=run[run.len() - 1]).collect())
+}
+
+/// The fonts that cover most come first.
+pub fn system_font_files() -> Vec<PathBuf> {
     let mut files = Vec::new();
     for folder in SYSTEM_FOLDERS {
         collect_fonts(Path::new(folder), &mut files);

@@ -11,6 +11,7 @@ pub fn open(medium: Medium, file: Vec<u8>) -> Result<Box<dyn Document>, Failure>
     Ok(match medium {
         Medium::Image => Box::new(Raster::open(file)?),
         Medium::Pdf => Box::new(Pdf::open(file)?),
-        Medium::Text => Box::new(Text::open(&file)?),
+        Medium::Text => Box::new(Text::plain(&file)?),
+        Medium::Table => Box::new(Text::table(&file)?),
     })
 }

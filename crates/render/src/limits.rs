@@ -18,8 +18,12 @@ pub(crate) const CONVERSION_MEMORY: u64 = 3072 * MIB;
 pub(crate) const CONVERSION_FILE_BYTES: u64 = 512 * MIB;
 /// The finest resolution at which a page is drawn.
 pub const DPI: u32 = 576;
-/// The pixels of an image that is read.
+/// The pixels of an image that is held whole: a PNG, GIF, WebP or BMP.
 pub const SOURCE_PIXELS: u64 = 80_000_000;
+/// The pixels of a JPEG, or of a page of a TIFF. They are scaled down row by row.
+pub(crate) const PHOTO_PIXELS: u64 = 210_000_000;
+/// What the JPEG decoder may hold, in bytes. The rest of [`MEMORY`] is for the file and the picture.
+pub(crate) const DECODED_BYTES: u64 = 660_000_000;
 /// The pixels of a picture that is written. Larger pages are scaled down.
 pub const PICTURE_PIXELS: u64 = 4096 * 4096;
 /// The longer side of a picture that is written: the most that WebP can hold.
@@ -41,13 +45,17 @@ pub fn file_bytes(medium: Medium) -> u64 {
     match medium {
         Medium::Image => 100 * MIB,
         Medium::Pdf => 200 * MIB,
-        Medium::Text => 8 * MIB,
+        Medium::Text | Medium::Table => 8 * MIB,
     }
 }
 
 pub fn check_file_size(medium: Medium, size: u64) -> Result<(), Failure> {
     let most = file_bytes(medium);
     if size > most { Err(Failure::TooLarge(format!("{} MiB", most / MIB))) } else { Ok(()) }
+}
+
+pub(crate) fn too_many_pixels(most: u64) -> Failure {
+    Failure::TooLarge(format!("{} megapixels", most / 1_000_000))
 }
 
 pub(crate) fn check_pages(pages: usize) -> Result<u32, Failure> {

@@ -12,6 +12,8 @@ pub enum Medium {
     Pdf,
     /// Markup and scripts too: their source is shown, and nothing in them runs.
     Text,
+    /// Values that are separated by commas, semicolons or tabs.
+    Table,
 }
 
 impl Medium {
@@ -20,6 +22,7 @@ impl Medium {
         match essence.split_once('/')? {
             ("image", "jpeg" | "png" | "apng" | "gif" | "webp" | "bmp" | "tiff") => Some(Self::Image),
             ("application", "pdf") => Some(Self::Pdf),
+            ("text" | "application", "csv" | "x-csv" | "tab-separated-values") => Some(Self::Table),
             ("text", _) | ("message", "rfc822") => Some(Self::Text),
             (_, subtype) if subtype.ends_with("+xml") || subtype.ends_with("+json") => Some(Self::Text),
             ("application", subtype) => match subtype.trim_start_matches("x-") {
@@ -40,7 +43,11 @@ pub fn sniff(name: &str, first_bytes: &[u8]) -> String {
     let by_name =
         name.rsplit_once('.').and_then(|(_, extension)| mime_guess::from_ext(extension).first_raw());
     let by_name = by_name.filter(|&named| named != UNKNOWN);
-    let by_bytes = infer::get(first_bytes).map(|kind| kind.mime_type());
+    let by_bytes = if is_big_tiff(first_bytes) {
+        Some("image/tiff")
+    } else {
+        infer::get(first_bytes).map(|kind| kind.mime_type())
+    };
     let content_type = if first_bytes.starts_with(b"%PDF-") {
         "application/pdf"
     } else if first_bytes.is_empty() {
@@ -49,7 +56,7 @@ pub fn sniff(name: &str, first_bytes: &[u8]) -> String {
         // Short signatures such as "BM" also begin ordinary sentences, so they are not heard here.
         match by_name {
             // Source code shares extensions with media: .ts is TypeScript more often than it is video.
-            Some(named) if Medium::of(named) != Some(Medium::Text) && is_media(named) => "text/plain",
+            Some(named) if !is_text(named) && is_media(named) => "text/plain",
             named => named.unwrap_or("text/plain"),
         }
     } else {
@@ -58,11 +65,19 @@ pub fn sniff(name: &str, first_bytes: &[u8]) -> String {
             (Some(named), Some("image/tiff")) if named.starts_with("image/x-") => named,
             (_, Some(found)) if found.starts_with("image/") => found,
             (Some(named), Some(found)) if Medium::of(named).is_some() => found,
-            (Some(named), None) if Medium::of(named) == Some(Medium::Text) => UNKNOWN,
+            (Some(named), None) if is_text(named) => UNKNOWN,
             _ => by_name.or(by_bytes).unwrap_or(UNKNOWN),
         }
     };
     content_type.to_owned()
+}
+
+pub(crate) fn is_big_tiff(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"II+\0") || bytes.starts_with(b"MM\0+")
+}
+
+fn is_text(content_type: &str) -> bool {
+    matches!(Medium::of(content_type), Some(Medium::Text | Medium::Table))
 }
 
 fn is_media(content_type: &str) -> bool {
@@ -135,10 +150,11 @@ mod tests {
 
     #[test]
     fn markup_and_scripts_are_text() {
-        for name in ["a.html", "a.svg", "a.js", "a.json", "a.csv", "a.md", "a.xml", "a.yaml", "a.sh", "a.log"]
-        {
+        for name in ["a.html", "a.svg", "a.js", "a.json", "a.md", "a.xml", "a.yaml", "a.sh", "a.log"] {
             assert_eq!(Medium::of(&sniff(name, b"words")), Some(Medium::Text), "{name}");
         }
+        assert_eq!(Medium::of(&sniff("a.csv", b"words")), Some(Medium::Table));
+        assert_eq!(Medium::of(&sniff("a.tsv", b"words")), Some(Medium::Table));
         assert_eq!(Medium::of("Image/JPEG; q=1"), Some(Medium::Image));
         assert_eq!(Medium::of("video/mp4"), None);
     }

@@ -2,5 +2,7 @@
 
 mod console;
 mod extras;
+mod reader;
 mod recipient;
 mod reference;
+mod visitors;

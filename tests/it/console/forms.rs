@@ -114,7 +114,9 @@ async fn the_watermark_is_chosen_beside_a_sample_that_follows_it() {
         tab.submit(route, &[("text", "<b> {session}"), ("strength", strength)]).await.expect(303);
         let chosen = json!({ "text": "<b> {session}", "strength": strength });
         assert_eq!(admin.read("/v1/tenant/watermark").await, chosen);
-        samples.push(tab.get(&format!("{route}/sample")).await.expect(200).body);
+        let page = tab.get(route).await.expect(200).text();
+        samples
+            .push(page.split("data:image/png;base64,").nth(1).unwrap().split('"').next().unwrap().to_owned());
     }
     assert_ne!(samples[0], samples[1]);
     assert_eq!(field(&tab.page(route).await, "text"), "&lt;b&gt; {session}");

@@ -49,10 +49,12 @@ fn contract() -> Vec<u8> {
         "/OC /Off BDC ".to_owned() + &line(250, "layered") + "EMC\n",
         "q 3 Tr ".to_owned() + &line(230, "invisible") + "Q\n",
     ];
-    // The scan has strokes in its upper half. Below, somebody blacked it out and left the text layer.
+    // The scan has strokes in its top third. Below, somebody blacked it out, labelled that in white, and left
+    // the text layer.
     let scan = "q 100 0 0 60 18 330 cm /Scan Do Q 3 Tr\n".to_owned()
         + &line(370, "scanned")
-        + &line(340, "redacted");
+        + &line(354, "redacted")
+        + &line(334, "labelled");
     let links =
         [link(325, "/Dest(terms)"), url(310, "https://example.org/a?b"), url(295, r"javascript:alert\(1\)")];
     let page = |contents: u32, links: &str| {
@@ -74,8 +76,8 @@ fn contract() -> Vec<u8> {
         stream("", &hidden.concat()),
         stream("", &scan),
         stream(
-            "/Subtype/Image/Width 32/Height 2/ColorSpace/DeviceGray/BitsPerComponent 8/Filter/ASCIIHexDecode",
-            &("00ff".repeat(16) + &"00".repeat(32) + ">"),
+            "/Subtype/Image/Width 32/Height 3/ColorSpace/DeviceGray/BitsPerComponent 8/Filter/ASCIIHexDecode",
+            &("00ffffff".repeat(8) + &"00".repeat(32) + &"ff000000".repeat(8) + ">"),
         ),
         "<</Type/OCG/Name(Draft)>>".to_owned(),
         // Latin shapes that stand for عقد and 東京の契約, so that no font has to be embedded.

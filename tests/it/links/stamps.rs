@@ -198,6 +198,13 @@ async fn every_page_of_any_pdf_is_stamped_alone_or_in_a_zip_or_else_nothing_is_s
         let id = owner.upload_into(&folder, name, content).await;
         assert!(get(&id).await.expect_code(409, "not_stamped").text().contains(cause));
         guest.get(&zip_url).await.expect_code(409, "not_stamped");
+        let selection = format!("{}/zip/{folder}/selected?only={id},{notes}", share.url);
+        let refused =
+            guest.with("accept-language", "de").get(&selection).await.expect_code(409, "not_stamped");
+        assert!(refused.text().contains(&format!("{name} cannot be stamped")));
+        assert!(refused.text().contains(&format!("„{name}“")));
+        let page = guest.with("accept", "text/html").get(&format!("{}/items/{id}", share.url)).await;
+        assert!(page.expect(200).text().contains("Ask the sender for it in another form."));
     }
     assert_eq!(owner.counts(&share).await, counts);
 }

@@ -48,6 +48,10 @@ async fn fill(server: &Server, route: &str) -> Vec<String> {
     let sql = match before.rsplit('/').next().unwrap() {
         "events" => "SELECT min(seq)::text FROM events GROUP BY type LIKE 'share.%'".to_owned(),
         "numbers" | "share" => "SELECT state ->> 'number' FROM shares".to_owned(),
+        "access-requests" => {
+            "SELECT body::json #>> '{data,request_id}' FROM events WHERE type = 'share.access_requested'"
+                .to_owned()
+        }
         kind => {
             let family = kind.trim_end_matches('s');
             format!("SELECT DISTINCT stream::text FROM events WHERE type LIKE '{family}.%'")

@@ -2,10 +2,14 @@
 
 mod animations;
 mod containment;
+mod converters;
 pub mod fixtures;
+mod images;
+mod pdf;
 mod pictures;
 mod reuse;
 mod sandbox;
+mod text;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

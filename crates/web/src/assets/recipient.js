@@ -10,6 +10,16 @@ document.addEventListener("submit", (event) => {
   }
 });
 
+// A redirect keeps the fragment of the form's address, so the page that a link names gets through to the reader.
+document.addEventListener("submit", ({ target: form }) => {
+  if (form instanceof HTMLFormElement && form.matches("[action$='/open'], [action$='/verify']")) {
+    form.action += location.hash.match(/^#page=\d+/)?.[0] ?? "";
+  }
+});
+for (const again of document.querySelectorAll("a[href$='?again=1']")) {
+  if (again instanceof HTMLAnchorElement) again.hash = location.hash;
+}
+
 // A file that has no thumbnail keeps its icon.
 for (const thumbnail of document.querySelectorAll(".emblem img")) {
   if (!(thumbnail instanceof HTMLImageElement)) continue;

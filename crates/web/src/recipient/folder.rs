@@ -1,8 +1,7 @@
 //! Searching a shared folder, and downloading a part of it.
 
 use axum::extract::RawQuery;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use events::ItemId;
 use events::share::Kind;
 use projections::Paging;
@@ -96,8 +95,7 @@ pub async fn selection(request: LinkRequest, fetch: Fetch, RawQuery(query): RawQ
     if chosen.is_empty() && !request.wants_json {
         let listing = app.browse(link, client, *item, Paging::first(ROWS_ON_A_PAGE)).await?;
         if listing.visit.item().is_folder() {
-            let page = pages::folder::nothing_selected(&request, &listing).await?;
-            return Ok((StatusCode::UNPROCESSABLE_ENTITY, page).into_response());
+            return pages::folder::nothing_selected(&request, &listing).await;
         }
     }
     let zip = app.download_selection(link, client, *item, &chosen, &fetch).await?;

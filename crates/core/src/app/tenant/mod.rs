@@ -1,6 +1,6 @@
 //! What belongs to a tenant as a whole.
 
-mod branding;
+pub mod branding;
 pub mod create;
 mod failed_notices;
 pub mod overview;

@@ -78,7 +78,9 @@ fn shown(painting: &Painting, pixels: &Pixels) -> Vec<bool> {
         Ink::None => true,
         Ink::Filled { outline, color } => !painting.covers(character) && pixels.show(outline, *color),
         Ink::Unknown => !painting.covers(character) && pixels.have_strokes(character),
-        Ink::Invisible { .. } if painting.has_scan_at(character) => pixels.have_strokes(character),
+        Ink::Invisible { .. } if painting.has_scan_at(character) => {
+            pixels.have_strokes(character) && pixels.have_paper(character)
+        }
         // Text that is filled with a gradient, or was turned into curves, comes this way too.
         Ink::Invisible { outline } => pixels.show(outline, None),
     };

@@ -65,12 +65,8 @@ impl Pixels {
 
     /// Whether light and dark alternate along the line, as in writing. For a character of unknown shape.
     pub fn have_strokes(&self, character: &Character) -> bool {
-        let (along, up) = (character.direction, Vec2::new(character.direction.y, -character.direction.x));
-        // A text layer places its words well, but not each letter.
-        let margin = along * character.advance.max(character.size / 2.0);
         let has_strokes_at = |height: f64| {
-            let origin = character.origin + up * height * character.size;
-            let row = self.row(origin - margin, origin + along * character.advance + margin);
+            let row = self.row_through(character, height);
             let (darkest, lightest) = extremes(row.iter().copied());
             let third = (lightest - darkest) / 3.0;
             let clear = row.iter().filter(|&&shade| shade < darkest + third || shade > lightest - third);
@@ -79,6 +75,22 @@ impl Pixels {
                 && is_dark.windows(2).filter(|pair| pair[0] != pair[1]).count() >= 2
         };
         [0.3, 0.05, 0.18, 0.45, 0.6].into_iter().any(has_strokes_at)
+    }
+
+    /// Whether the ground is lighter than the writing. The label on a black box is writing too.
+    pub fn have_paper(&self, character: &Character) -> bool {
+        let shades = [0.15, 0.3, 0.45, 0.8, 0.9].map(|height| self.row_through(character, height)).concat();
+        let (darkest, lightest) = extremes(shades.iter().copied());
+        2 * shades.iter().filter(|&&shade| 2.0 * shade > darkest + lightest).count() > shades.len()
+    }
+
+    /// `height` is in ems above the baseline.
+    fn row_through(&self, character: &Character, height: f64) -> Vec<f32> {
+        let (along, up) = (character.direction, Vec2::new(character.direction.y, -character.direction.x));
+        // A text layer places its words well, but not each letter.
+        let margin = along * character.advance.max(character.size / 2.0);
+        let origin = character.origin + up * height * character.size;
+        self.row(origin - margin, origin + along * character.advance + margin)
     }
 
     /// Whether the middle of an area is more than one flat colour.

@@ -11,18 +11,26 @@ import { Search } from "./search.js";
 import { Refusal, Server } from "./server.js";
 import { Viewer } from "./viewer.js";
 
+/** The refusals whose page offers to ask for access, unless the link takes no requests. */
+const LAPSES = ["expired", "view_limit_reached", "download_limit_reached"];
+
 const server = new Server(reader.dataset.file ?? "", end);
+/** @type {Reading | undefined} */
+let reading;
 
 /**
  * Takes the pages away, and says why.
  * @param {Refusal} refusal
  */
 function end({ code, message }) {
+  void reading?.report();
   uncover();
   reader.classList.remove("slides");
   for (const id of ["viewport", "tools", "panel", "search"]) byId(id).hidden = true;
   byId("ended").hidden = false;
   byId("ending").textContent = code === "file_changed" ? say("changed") : message || say("cannotShow");
+  const { askForAccess } = byId("words").dataset;
+  if (askForAccess && LAPSES.includes(code ?? "")) byId("reload").textContent = askForAccess;
 }
 
 async function open() {
@@ -36,7 +44,7 @@ async function open() {
   wireKeys(viewer, description.searchable ? new Search(viewer, server) : undefined);
   fillPanel(viewer, server, description);
   keepPlace(viewer);
-  new Reading(viewer, server);
+  reading = new Reading(viewer, server);
   if (document.activeElement === document.body) viewer.viewport.focus();
 }
 

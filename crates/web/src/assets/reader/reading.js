@@ -42,9 +42,9 @@ export class Reading {
     document.addEventListener("visibilitychange", () => {
       this.#lastTick = this.#lastInput = performance.now();
       this.#stays.clear();
-      void this.#report();
+      void this.report();
     });
-    addEventListener("pagehide", () => void this.#report());
+    addEventListener("pagehide", () => void this.report());
     setInterval(() => this.#tick(), TICK);
   }
 
@@ -67,7 +67,7 @@ export class Reading {
       if (counts) this.#add(page, held);
       this.#stays.set(page, { lasted, held: counts ? 0 : held });
     }
-    if (now >= this.#reportAt) void this.#report();
+    if (now >= this.#reportAt) void this.report();
   }
 
   /**
@@ -81,7 +81,8 @@ export class Reading {
     this.#seen.add(page);
   }
 
-  async #report() {
+  /** Sends what has not been reported yet. */
+  async report() {
     const pages = [...this.#unreported].map(([page, time]) => ({ page, milliseconds: Math.floor(time) }));
     this.#unreported.clear();
     this.#reportAt = Infinity;

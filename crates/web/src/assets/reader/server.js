@@ -158,10 +158,11 @@ export class Server {
    * @param {Options} options
    * @returns {Promise<Blob | { retryAfter: number }>}
    */
-  async #ask(route, { body, signal }, keepalive = false) {
-    if (this.#ending) throw this.#ending;
+  async #ask(route, { body, signal }, isReport = false) {
+    // The time spent on a version still counts once it has been replaced.
+    if (this.#ending && !(isReport && this.#ending.code === "file_changed")) throw this.#ending;
     const headers = { accept: "application/json", ...(body && { "content-type": "application/json" }) };
-    const request = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body), signal, keepalive };
+    const request = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body), signal, keepalive: isReport };
     const reply = await fetch(this.#file + route, request).catch(() => null);
     const content = await reply?.blob().catch(() => null);
     signal?.throwIfAborted();

@@ -1,8 +1,8 @@
 //! What watermarks say and how strong they are, with a sample.
 
-use axum::http::header;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use axum::routing::get;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use events::Scope;
 use events::tenant::watermark::{WatermarkStrength, WatermarkStyle};
 use maud::html;
@@ -26,9 +26,7 @@ const PLACEHOLDERS: [(&str, &str); 5] = [
 ];
 
 pub fn routes() -> Router {
-    Router::new()
-        .route("/console/settings/watermark", get(show).post(save))
-        .route("/console/settings/watermark/sample", get(sample))
+    Router::new().route("/console/settings/watermark", get(show).post(save))
 }
 
 async fn show(console: ConsoleContext, form: Form) -> Result<Response> {
@@ -46,8 +44,13 @@ async fn show(console: ConsoleContext, form: Form) -> Result<Response> {
         (form.field("strength", "Strength").select(&STRENGTHS))
     };
     let uses = html! { span.hint { "On links that have a watermark, or stamp their PDFs" } };
-    let sample = html! {
-        img.sample src=(console.href(format_args!("{ROUTE}/sample"))) alt="A page with the saved watermark";
+    let sample = match console.app.watermark_sample(&console.caller).await {
+        Ok(picture) => {
+            let source =
+                format!("data:{};base64,{}", picture.content_type, BASE64_STANDARD.encode(picture.bytes));
+            html! { img.sample src=(source) alt="A page with the saved watermark"; }
+        }
+        Err(_) => html! { p { "No sample can be drawn just now." } },
     };
     let content = html! {
         div.stack.readable {
@@ -65,10 +68,4 @@ async fn save(console: ConsoleContext, form: Form) -> Result<Response> {
         Ok(_) => console.done(ROUTE, "Saved."),
         Err(error) => show(console, form.refused(error)).await,
     }
-}
-
-async fn sample(console: ConsoleContext) -> Result<Response> {
-    let picture = console.app.watermark_sample(&console.caller).await?;
-    let headers = [(header::CONTENT_TYPE, picture.content_type), (header::CACHE_CONTROL, "no-store")];
-    Ok((headers, picture.bytes).into_response())
 }

@@ -47,7 +47,10 @@ pub async fn file(
     let is_attachment = visit.lineage.get(1).is_some_and(|parent| !parent.is_folder());
     let can_download = rules.kind == Kind::Download || is_attachment;
     let reader = |description| Reader { page_context: &page_context, description, page, can_download };
-    let no_preview = |cause: String| html! { p.notice { (cause) " " (next_step(words, can_download)) } };
+    // A PDF that cannot be opened cannot be stamped either, so its download would be refused.
+    let needs_stamp = rules.stamp_downloads && file.is_pdf();
+    let advice = next_step(words, can_download && !needs_stamp);
+    let no_preview = |cause: String| html! { p.notice { (cause) " " (advice) } };
     let playing_counts = html! { @if rules.max_downloads.is_some() { p.small.muted { (words.say("reader-playing-counts")) } } };
 
     let showing = Showing::of(rules, file);

@@ -82,6 +82,7 @@ impl Reader<'_> {
     fn words_for_scripts(&self) -> Markup {
         let words = self.words();
         let name = self.page_context.visit.item().name.as_str();
+        let takes_requests = !self.page_context.visit.share.rules.no_access_requests;
         let say = |key| {
             let open =
                 [("page", "{page}"), ("match", "{match}"), ("matches", "{matches}"), ("name", "{name}")];
@@ -98,6 +99,7 @@ impl Reader<'_> {
                 data-cannot-show=(say("reader-cannot-show"))
                 data-next-step=(next_step(words, self.can_download))
                 data-changed=(say("reader-changed"))
+                data-ask-for-access=[takes_requests.then(|| say("requests-ask"))]
                 data-searching=(say("reader-searching"))
                 data-match-of=(say("reader-match-of"))
                 data-no-matches=(say("reader-no-matches"))
