@@ -32,6 +32,12 @@ fn pages(pdf: &[u8]) -> Vec<String> {
     text.split_terminator('\x0c').map(|page| Vec::from_iter(page.split_whitespace()).join(" ")).collect()
 }
 
+#[track_caller]
+fn expect_outline(pdf: &[u8], title: &str) {
+    let outline = ask("qpdf", &["--json", "--json-key=outlines", "a.pdf"], pdf);
+    assert!(outline.contains(&format!(r#""title": "{title}""#)) && !outline.contains("SECRET"), "{outline}");
+}
+
 #[tokio::test]
 async fn an_office_file_shows_what_its_author_shows_or_says_why_it_cannot() {
     let folder = tempfile::tempdir().unwrap();
@@ -43,15 +49,19 @@ async fn an_office_file_shows_what_its_author_shows_or_says_why_it_cannot() {
     assert_eq!(pages(&contract), ["Terms Price:950 Details"]);
     assert!(omissions.linked_pictures);
     assert!(ask("pdfinfo", &["-url", "a.pdf"], &contract).contains("https://example.org/details"));
-    assert!(
-        ask("qpdf", &["--json", "--json-key=outlines", "a.pdf"], &contract).contains(r#""title": "Terms""#)
-    );
+    expect_outline(&contract, "Terms");
 
     let (omissions, budget) = converted("budget.xlsx").await.unwrap();
     assert_eq!(pages(&budget), [format!("first {}last total", "middle ".repeat(27))]);
     assert!(!omissions.linked_pictures);
 
-    assert_eq!(pages(&converted("pitch.odp").await.unwrap().1), ["Welcome", "Thanks"]);
+    let (_, pitch) = converted("pitch.pptx").await.unwrap();
+    assert_eq!(pages(&pitch), ["Welcome", "Thanks"]);
+    expect_outline(&pitch, "Welcome");
+    let slide = run_on(&[("a.pdf", pitch.to_vec())], "pdftoppm", &["-png", "-r", "20", "-l", "1", "a.pdf"]);
+    let slide = image::load_from_memory(&slide).unwrap().into_rgb8();
+    assert!(slide.pixels().all(|pixel| pixel[0] == pixel[2]), "a hidden blue table is drawn");
+
     let computed = pages(&converted("macro.ods").await.unwrap().1).concat();
     assert!(computed.contains("Result") && !computed.contains("SECRET"), "{computed}");
     assert_eq!(converted("locked.odt").await, Err(Failure::Encrypted));
