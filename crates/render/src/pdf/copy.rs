@@ -11,6 +11,7 @@ use hayro::hayro_syntax::xref::XRef;
 use hayro::kurbo::Rect;
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream, StringFormat, dictionary};
 
+use super::fonts::{Encoding, Glyph, Substitute, descendant_of};
 use super::frame::Frame;
 use super::survey::{Findings, Holder, Resource};
 use super::transparency::Regrouping;
@@ -21,6 +22,7 @@ const LEFT_OUT: [&str; 8] =
     ["Resources", "OC", "Metadata", "PieceInfo", "Alternates", "OPI", "Ref", "Length"];
 /// The bounds of a form that states none.
 pub const EVERYWHERE: Rect = Rect::new(-32768.0, -32768.0, 32768.0, 32768.0);
+const ONE_BYTE_CODES: &str = "begincmap 1 begincodespacerange <00> <ff> endcodespacerange 1 begincidrange <00> <ff> 0 endcidrange endcmap";
 
 pub struct PageCopy<'f> {
     xref: &'static XRef,
@@ -68,6 +70,36 @@ impl<'f> PageCopy<'f> {
         self.document.add_object(object).into()
     }
 
+    pub fn font(&mut self, substitute: &Substitute) -> Dictionary {
+        let mut stream = |data: Vec<u8>| self.add(Stream::new(dictionary! {}, data));
+        let program = stream(substitute.program());
+        let widths = |glyph: &Glyph| [glyph.cid.into(), glyph.cid.into(), glyph.width.into()];
+        let mut descendant = dictionary! {
+            "Subtype" => "CIDFontType0",
+            "FontDescriptor" => dictionary! { "FontFile3" => program },
+            "CIDToGIDMap" => stream(substitute.glyphs_by_cid()),
+            "W" => substitute.glyphs.iter().flat_map(widths).collect::<Vec<Object>>(),
+        };
+        let to_unicode = stream(substitute.texts_by_code());
+        let encoding = match &substitute.encoding {
+            Encoding::OneByte => stream(ONE_BYTE_CODES.into()),
+            Encoding::TwoBytes => "Identity-H".into(),
+            Encoding::Of(font) => {
+                let original = descendant_of(font);
+                for key in ["W", "DW", "W2", "DW2"] {
+                    descendant.set(key, original.get_raw(key).map_or(Object::Null, |it| self.item(it)));
+                }
+                font.get_raw("Encoding").map_or(Object::Null, |it| self.item(it))
+            }
+        };
+        dictionary! {
+            "Subtype" => "Type0",
+            "Encoding" => encoding,
+            "DescendantFonts" => vec![descendant.into()],
+            "ToUnicode" => to_unicode,
+        }
+    }
+
     /// A reference to the copy of a stored object.
     pub fn reference(&mut self, original: ObjectIdentifier) -> Object {
         let number = self.numbers.entry(original).or_insert_with(|| {
@@ -112,7 +144,7 @@ impl<'f> PageCopy<'f> {
             stored::Object::Name(name) => Object::Name(name.to_vec()),
             stored::Object::Array(array) => Object::Array(array.raw_iter().map(|it| self.item(it)).collect()),
             stored::Object::Dict(dict) => match self.findings.fonts.get(dict.data()) {
-                Some(substitute) => substitute.write(self).into(),
+                Some(substitute) => self.font(substitute).into(),
                 None => self.dictionary(&dict).into(),
             },
             stored::Object::Stream(stream) => self.stream(&stream).into(),

@@ -118,7 +118,7 @@ impl Sketch {
     pub fn write(self, copy: &mut PageCopy<'_>) -> Stream {
         let mut fonts = dictionary! {};
         if !self.glyphs.is_empty() {
-            fonts.set("Text", Substitute { encoding: Encoding::TwoBytes, glyphs: self.glyphs }.write(copy));
+            fonts.set("Text", copy.font(&Substitute { encoding: Encoding::TwoBytes, glyphs: self.glyphs }));
         }
         let mut form = copy::form(EVERYWHERE, dictionary! { "Font" => fonts }, &self.operators);
         form.dict.set("Group", dictionary! { "S" => "Transparency" });

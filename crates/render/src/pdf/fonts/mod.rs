@@ -21,8 +21,7 @@ use hayro::kurbo::{Affine, BezPath};
 
 use self::style::SYMBOLIC;
 pub use self::style::{Family, Style};
-use self::substitute::descendant_of;
-pub use self::substitute::{Encoding, Glyph, Substitute};
+pub use self::substitute::{Encoding, Glyph, Substitute, descendant_of};
 use self::typefaces::is_blank;
 pub use self::typefaces::{EM, Shape, Typefaces};
 use super::objects;

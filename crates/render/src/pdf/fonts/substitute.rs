@@ -2,12 +2,8 @@
 
 use hayro::hayro_syntax::object::{Array, Dict};
 use hayro::kurbo::BezPath;
-use lopdf::{Dictionary, Object, Stream, dictionary};
 
 use super::cff;
-use crate::pdf::copy::PageCopy;
-
-const ONE_BYTE_CODES: &str = "begincmap 1 begincodespacerange <00> <ff> endcodespacerange 1 begincidrange <00> <ff> 0 endcidrange endcmap";
 
 pub struct Substitute {
     pub encoding: Encoding,
@@ -30,37 +26,11 @@ pub struct Glyph {
 }
 
 impl Substitute {
-    pub fn write(&self, copy: &mut PageCopy<'_>) -> Dictionary {
-        let mut stream = |data: Vec<u8>| copy.add(Stream::new(dictionary! {}, data));
-        let program = stream(cff::font(self.glyphs.iter().map(|glyph| &glyph.outline)));
-        let widths = |glyph: &Glyph| [glyph.cid.into(), glyph.cid.into(), glyph.width.into()];
-        let mut descendant = dictionary! {
-            "Subtype" => "CIDFontType0",
-            "FontDescriptor" => dictionary! { "FontFile3" => program },
-            "CIDToGIDMap" => stream(self.glyphs_by_cid()),
-            "W" => self.glyphs.iter().flat_map(widths).collect::<Vec<Object>>(),
-        };
-        let to_unicode = stream(self.texts_by_code());
-        let encoding = match &self.encoding {
-            Encoding::OneByte => stream(ONE_BYTE_CODES.into()),
-            Encoding::TwoBytes => "Identity-H".into(),
-            Encoding::Of(font) => {
-                let original = descendant_of(font);
-                for key in ["W", "DW", "W2", "DW2"] {
-                    descendant.set(key, original.get_raw(key).map_or(Object::Null, |it| copy.item(it)));
-                }
-                font.get_raw("Encoding").map_or(Object::Null, |it| copy.item(it))
-            }
-        };
-        dictionary! {
-            "Subtype" => "Type0",
-            "Encoding" => encoding,
-            "DescendantFonts" => vec![descendant.into()],
-            "ToUnicode" => to_unicode,
-        }
+    pub fn program(&self) -> Vec<u8> {
+        cff::font(self.glyphs.iter().map(|glyph| &glyph.outline))
     }
 
-    fn glyphs_by_cid(&self) -> Vec<u8> {
+    pub fn glyphs_by_cid(&self) -> Vec<u8> {
         let last = self.glyphs.iter().map(|glyph| glyph.cid).max().unwrap_or(0);
         let mut map = vec![[0; 2]; usize::from(last) + 1];
         for (glyph, number) in self.glyphs.iter().zip(1..=u16::MAX) {
@@ -69,7 +39,7 @@ impl Substitute {
         map.concat()
     }
 
-    fn texts_by_code(&self) -> Vec<u8> {
+    pub fn texts_by_code(&self) -> Vec<u8> {
         let pair = |glyph: &Glyph| {
             let text: String = glyph.text.encode_utf16().map(|unit| format!("{unit:04x}")).collect();
             let digits = if glyph.code > 0xffff { 8 } else { 4 };
