@@ -14,11 +14,11 @@ const offer = await share({ file_id: given.offer, kind: "view", allowed_emails: 
 const notes = await share({ file_id: await upload("Notes.txt", "notes") });
 
 test("the overview leads to a link, whose page says who saw which pages", async () => {
-  const buyer = await newPage();
+  const buyer = await newPage({ javaScriptEnabled: false });
   await buyer.goto(offer.url);
   await buyer.getByLabel("Your email address").fill("buyer@example.org");
   await Promise.all([buyer.waitForEvent("load"), buyer.keyboard.press("Enter")]);
-  await Promise.all([buyer.waitForEvent("load"), buyer.keyboard.press("ArrowRight")]);
+  await Promise.all([buyer.waitForEvent("load"), buyer.getByRole("link", { name: "Next" }).click()]);
 
   const page = await signIn();
   const card = (title) => page.locator("section").filter({ has: page.getByRole("heading", { name: title }) });

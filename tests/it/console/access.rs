@@ -39,7 +39,12 @@ impl Things {
             made("/v1/webhooks", json!({ "url": endpoint.url(), "events": ["share.created"] })).await;
         let file =
             admin.upload_into(&admin.folder("Secret bids", None).await, "Secret plan.txt", "text").await;
+        let spent = admin.share(json!({ "file_id": file, "max_views": 1, "notify": {} })).await;
+        let visitor = admin.at("203.0.113.7");
+        visitor.open(&spent, json!({})).await.expect(200);
+        visitor.post(&format!("{}/ask", spent.url), json!({ "email": "pat@example.org" })).await.expect(202);
         let ids = vec![
+            ("access-requests", text(&admin.list(&format!("{}/access-requests", spent.path)).await[0]["id"])),
             ("holds", made("/v1/audit/holds", json!({ "file_id": file })).await),
             ("shares", admin.share(json!({ "file_id": file })).await.id),
             ("files", file),
@@ -82,6 +87,7 @@ impl Things {
             [("item", self.id("files")), ("ids", self.id("shares")), ("share_id", self.id("shares"))];
         let typed = [
             ("name", "New"),
+            ("answer", "decline"),
             ("email", "new@example.com"),
             ("role", "admin"),
             ("offenders", "keep"),
@@ -228,7 +234,7 @@ async fn every_address_keeps_the_sub_path() {
         for attribute in [" href=\"", " src=\"", " action=\"", " data-uploads=\"", " data-pulse=\""] {
             let astray = quoted(&page, attribute)
                 .into_iter()
-                .find(|to| !to.starts_with("/share/") && !to.starts_with('#'));
+                .find(|to| !to.starts_with("/share/") && !to.starts_with('#') && !to.starts_with("data:"));
             assert_eq!(astray, None, "{url}");
         }
     }

@@ -66,9 +66,7 @@ async fn an_expired_link_is_extended_at_the_same_url() {
     until("the link ends", async || server.visitor().get(&share.url).await.status != 200).await;
     assert!(real_now() + TimeDelta::milliseconds(1) >= end);
     server.visitor().get(&url).await.expect_code(410, "expired");
-    assert!(
-        server.browser().get(&share.url).await.expect(410).text().contains("Ask the sender to extend it.")
-    );
+    assert!(server.browser().get(&share.url).await.expect(410).text().contains("Ask for access"));
 
     owner.patch("/v1/tenant", json!({ "timezone": "America/Chicago" })).await.expect(200);
     let extended = owner.change(&share, json!({ "expires_at": "2097-03-02" })).await;

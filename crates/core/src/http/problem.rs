@@ -32,7 +32,7 @@ pub struct Problem {
     pub retry_after: Option<Duration>,
     /// From which it can be told in another language.
     #[serde(skip)]
-    pub(super) cause: Option<Box<Error>>,
+    pub cause: Option<Box<Error>>,
 }
 
 impl Problem {

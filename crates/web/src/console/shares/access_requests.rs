@@ -67,8 +67,9 @@ pub async fn show(console: ConsoleContext, Path(id): Path<AccessRequestId>, form
         (facts(&console, &request, &view))
         @if is_to_answer { (choices(&console, &form, &request, &view)) }
     };
+    let action = console.may(Scope::SharesWrite).then(|| console.href(format_args!("/access-requests/{id}")));
     let content = html! {
-        form.stack method="post" action=(console.href(format_args!("/access-requests/{id}"))) {
+        form.stack method=[action.as_ref().map(|_| "post")] action=[action.as_ref()] {
             (form.posted(&console.token, fields))
             // The first button is the one that Enter presses.
             footer.actions {
